@@ -1,0 +1,1 @@
+"""The statistics: arrays and frozen dataclasses in, distributions out."""

@@ -1,0 +1,1 @@
+"""Forecasts made before the season, one year ahead."""
