@@ -1,0 +1,1 @@
+"""Every table and setting, declared once."""

@@ -1,0 +1,139 @@
+"""Input tables of stocks and their yearly records.
+
+A check across columns is named after the column that its message is about.
+"""
+
+import pandera.polars as pa
+import polars as pl
+
+from schemas.columns import (
+    calendar_year,
+    fish_count,
+    proportion,
+    rows_where,
+    stock_name,
+    year_of_return,
+)
+from schemas.table import Table, column
+
+_AGE = "Total age: return year minus brood year"
+
+
+class Stocks(pa.DataFrameModel):
+    """Stocks and aggregates. One that is first named in another table is added by itself."""
+
+    stock: str = stock_name()
+    species: str = column("Species, such as coho or chum", optional=True, is_name=True)
+    region: str = column("Group of stocks that share an ocean", optional=True, is_name=True)
+    note: str = column("What a reader of this stock's figures should know", optional=True)
+
+
+class Returns(pa.DataFrameModel):
+    """Catch plus escapement by return year, in total or by age."""
+
+    stock: str = stock_name()
+    return_year: int = year_of_return()
+    age: int = column(f"{_AGE}; empty for all ages", "years", optional=True, ge=1, le=12)
+    fish: float = fish_count(
+        "Catch plus escapement; empty if not estimated",
+        nullable=True,
+        also_called=("total_return",),
+    )
+
+
+class Escapements(pa.DataFrameModel):
+    """Spawners by return year, for a whole stock or for one of its streams."""
+
+    stock: str = stock_name()
+    return_year: int = year_of_return()
+    spawners: float = fish_count(
+        "Fish that reached the spawning grounds; empty if not surveyed",
+        nullable=True,
+        also_called=("escapement",),
+    )
+    exploitation_rate: float = column(
+        "Share of the return that was caught", "proportion", optional=True, ge=0, lt=1
+    )
+    stream: str = column("Stream surveyed; empty for the whole stock", optional=True, is_name=True)
+
+
+class AgeShares(pa.DataFrameModel):
+    """Age composition of each year's return."""
+
+    stock: str = stock_name()
+    return_year: int = year_of_return()
+    age: int = column(_AGE, "years", ge=1, le=12)
+    share: float = proportion("Share of the year's return that was of this age", nullable=True)
+
+
+class MarineSurvival(pa.DataFrameModel):
+    """Post-season survival from smolt to adult, or the counts that give it. A row is one cohort,
+    filed under the year in which its adults return."""
+
+    stock: str = stock_name()
+    return_year: int = year_of_return()
+    survival: float = proportion(
+        "Adults per smolt; if empty, adults / smolts is used",
+        optional=True,
+        also_called=("marine_survival",),
+    )
+    smolts: float = fish_count("Smolts that went to sea", optional=True)
+    jacks: float = fish_count("Males that returned a year before the adults", optional=True)
+    adults: float = fish_count("Adults caught or escaped, from those smolts", optional=True)
+    exploitation_rate: float = proportion("Share of the adults that was caught", optional=True)
+
+    @pa.dataframe_check(name="adults", error="is more than the smolts")
+    @classmethod
+    def _adults_come_from_smolts(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return rows_where(data, pl.col("adults") <= pl.col("smolts"))
+
+
+class Covariates(pa.DataFrameModel):
+    """Environmental and biological indices, yearly or monthly."""
+
+    covariate: str = column("Name of the index", is_name=True)
+    year: int = calendar_year("Year in which it was measured")
+    month: int = column("Month; empty for a yearly value", optional=True, ge=1, le=12)
+    value: float = column("The measurement", nullable=True)
+    unit: str = column("Unit of the measurement", optional=True)
+
+
+class RecoveryRegions(pa.DataFrameModel):
+    """Tag recovery regions, as stretches of a line along the coast."""
+
+    region: str = column("Name of the region", is_name=True)
+    south: float = column("Position of its southern edge on the line", "100 miles")
+    north: float = column("Position of its northern edge on the line", "100 miles")
+
+    @pa.dataframe_check(name="north", error="is not north of the southern edge")
+    @classmethod
+    def _has_length(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return rows_where(data, pl.col("north") > pl.col("south"))
+
+
+STOCKS = Table.of(Stocks, "stocks", key=("stock",))
+RETURNS = Table.of(Returns, "returns", key=("stock", "return_year", "age"))
+ESCAPEMENTS = Table.of(Escapements, "escapements", key=("stock", "return_year", "stream"))
+AGE_SHARES = Table.of(AgeShares, "age_shares", key=("stock", "return_year", "age"))
+MARINE_SURVIVAL = Table.of(
+    MarineSurvival,
+    "marine_survival",
+    key=("stock", "return_year"),
+    one_of=(("survival",), ("smolts", "adults")),
+)
+COVARIATES = Table.of(Covariates, "covariates", key=("covariate", "year", "month"))
+RECOVERY_REGIONS = Table.of(RecoveryRegions, "recovery_regions", key=("region",))
+
+
+class AnnualSeries(pa.DataFrameModel):
+    """The yearly series that the pre-season models forecast, drawn from the input tables."""
+
+    stock: str = stock_name()
+    quantity: str = column("total_return, marine_survival or escapement")
+    year: int = year_of_return()
+    value: float = column("The observation; empty for a year whose ages are incomplete")
+    unit: str = column("fish or proportion")
+    source: str = column("How the value was arrived at")
+
+
+ANNUAL_SERIES = Table.of(AnnualSeries, "annual_series", key=("stock", "quantity", "year"))

@@ -1,0 +1,79 @@
+"""Tables and columns that trace every number to its file and its run."""
+
+from datetime import datetime
+
+import pandera.polars as pa
+
+from schemas.table import Table, column, columns_of
+
+
+class Loads(pa.DataFrameModel):
+    """Every file that was loaded."""
+
+    load_id: int = column("Number of the load, which `salmoncast undo` takes")
+    loaded_at: datetime = column("When it was loaded", "UTC")
+    file: str = column("Name of the file")
+    sha256: str = column("SHA-256 hash of the file")
+    table_name: str = column("Table that it went into")
+    options: str = column("The options that it was read with", "JSON")
+    rows_added: int = column("Rows with a new key")
+    rows_revised: int = column("Rows that superseded different values")
+    rows_unchanged: int = column("Rows that repeated what was there")
+    undone_at: datetime = column("When it was withdrawn; empty if it stands", "UTC", optional=True)
+
+
+class Runs(pa.DataFrameModel):
+    """Every refresh."""
+
+    run_id: int = column("Number of the run")
+    started_at: datetime = column("When it began", "UTC")
+    seconds: float = column("How long it took", "seconds")
+    version: str = column("Version of salmoncast")
+    seed: int = column("Seed of its random numbers")
+    settings: str = column("The settings file as it stood", "TOML")
+    loads: list[int] = column("The loads that stood")
+    tasks_computed: int = column("Tasks that it computed")
+    tasks_unchanged: int = column("Tasks whose inputs were unchanged, so that their results stand")
+    failures: str = column("Files rejected and tasks that failed, a line each", optional=True)
+    warnings: str = column("What else needs a look, a line each", optional=True)
+
+
+class Tasks(pa.DataFrameModel):
+    """The pieces of work behind the current results. One is recomputed when its inputs change."""
+
+    task: str = column("Name of the task")
+    job: str = column("Product that it belongs to")
+    fingerprint: str = column("Hash of its inputs, its settings and the program")
+    seconds: float = column("How long it took", "seconds")
+    run_id: int = column("Run that computed it")
+
+
+class StoreFormat(pa.DataFrameModel):
+    """The layout of this warehouse."""
+
+    version: int = column("Format version")
+    layout: str = column("Hash of the statements that define its views and comments")
+
+
+class LoadedRow(pa.DataFrameModel):
+    load_id: int = column("Load that brought this row")
+    line: int = column(
+        "Line of the file; empty for a stock that was added by itself", optional=True
+    )
+    status: str = column("current, superseded by a later load, or withdrawn by undo")
+
+
+class ComputedRow(pa.DataFrameModel):
+    run_id: int = column("Run that computed this row")
+    task: str = column("Task that computed it")
+    replaced_by: int = column("Run that replaced it; empty if it is current", optional=True)
+
+
+LOADS = Table.of(Loads, "loads", key=("load_id",))
+RUNS = Table.of(Runs, "runs", key=("run_id",))
+TASKS = Table.of(Tasks, "tasks", key=("task",))
+STORE_FORMAT = Table.of(StoreFormat, "store_format")
+
+# Added to the rows of input and result tables. The first shows in the table, all in its history.
+LOADED_ROW = columns_of(LoadedRow)
+COMPUTED_ROW = columns_of(ComputedRow)

@@ -1,0 +1,115 @@
+"""Tables of pre-season results, and the columns that all forecasts share."""
+
+from itertools import pairwise
+from typing import Any
+
+import pandera.polars as pa
+import polars as pl
+
+from schemas.columns import proportion, rows_where, stock_name, year_of_return
+from schemas.table import Table, column
+
+QUANTILE_COLUMNS = ("p01", "p05", "p10", "p25", "p50", "p75", "p90", "p95", "p99")
+
+
+def _quantile(percent: int) -> Any:
+    return column(f"Value with a {percent}% chance of a lower outcome", ge=0, lt=float("inf"))
+
+
+def quantity_name(**options: Any) -> Any:
+    return column("What is forecast, such as total_return or marine_survival", **options)
+
+
+def model_name(**options: Any) -> Any:
+    return column("Name of the model", **options)
+
+
+class Quantiles(pa.DataFrameModel):
+    stock: str = stock_name()
+    quantity: str = quantity_name()
+    year: int = year_of_return()
+    model: str = model_name()
+    recommended: bool = column("Whether this is the model to use, judged on what was known then")
+    p01: float = _quantile(1)
+    p05: float = _quantile(5)
+    p10: float = _quantile(10)
+    p25: float = _quantile(25)
+    p50: float = column("The forecast: a lower outcome is as likely as a higher one", ge=0)
+    p75: float = _quantile(75)
+    p90: float = _quantile(90)
+    p95: float = _quantile(95)
+    p99: float = _quantile(99)
+    unit: str = column("Unit of the quantiles")
+    note: str = column("A caution about this forecast", optional=True)
+
+    @pa.dataframe_check(name="p50", error="is among quantiles that cross")
+    @classmethod
+    def _quantiles_rise(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        rising = [pl.col(low) <= pl.col(high) for low, high in pairwise(QUANTILE_COLUMNS)]
+        return rows_where(data, pl.all_horizontal(rising))
+
+
+class Forecasts(Quantiles):
+    """Pre-season forecasts for the year after each series' last observation: one row per model,
+    and exactly one recommended per stock, quantity and year."""
+
+    past_rmse: float = column(
+        "RMSE over all the earlier years that every model here forecast; the lowest is recommended",
+        optional=True,
+        ge=0,
+    )
+    past_years: int = column("Number of years behind past_rmse", ge=0)
+
+
+class Hindcasts(Forecasts):
+    """What each model would have forecast, from earlier years alone, for each year that has ten
+    earlier observations."""
+
+    observed: float = column("What happened", ge=0)
+
+
+class Scores(pa.DataFrameModel):
+    stock: str = stock_name()
+    quantity: str = quantity_name()
+    model: str = model_name()
+    recommended: bool = column("Whether this model is recommended for the current forecast")
+    n: int = column("Number of hindcasts scored", ge=1)
+    rmse: float = column("Root mean square error of p50, in the quantity's unit", ge=0)
+    mad: float = column("Mean absolute error of p50, in the quantity's unit", ge=0)
+    mape: float = column(
+        "Mean absolute error of p50 relative to the outcome, leaving out outcomes of zero",
+        "proportion",
+        optional=True,
+        ge=0,
+    )
+    wis: float = column(
+        "Weighted interval score: twice the mean pinball loss of the nine quantiles, on the log "
+        "scale for counts and the logit scale for rates; lower is better",
+        ge=0,
+    )
+    coverage_50: float = proportion("Share of outcomes from p25 to p75; ideally 0.5")
+    coverage_80: float = proportion("Share of outcomes from p10 to p90; ideally 0.8")
+    coverage_90: float = proportion("Share of outcomes from p05 to p95; ideally 0.9")
+    unit: str = column("Unit of rmse and mad")
+
+
+class ModelSkill(Scores):
+    """Scores of the pre-season hindcasts, on the years common to a series' models."""
+
+    rank: int = column("Place among the series' models by rmse; 1 is best", ge=1)
+
+
+class SkippedModels(pa.DataFrameModel):
+    """Models that have their inputs but gave no current forecast, and why."""
+
+    stock: str = stock_name()
+    quantity: str = quantity_name()
+    model: str = model_name()
+    reason: str = column("Why there is no forecast")
+
+
+FORECAST_KEY = ("stock", "quantity", "year", "model")
+FORECASTS = Table.of(Forecasts, "forecasts", key=FORECAST_KEY)
+HINDCASTS = Table.of(Hindcasts, "hindcasts", key=FORECAST_KEY)
+MODEL_SKILL = Table.of(ModelSkill, "model_skill", key=("stock", "quantity", "model"))
+SKIPPED_MODELS = Table.of(SkippedModels, "skipped_models")

@@ -1,0 +1,127 @@
+"""The description of a table that SQL, templates and the dictionary are all derived from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import pandera.polars as pa
+import polars as pl
+
+_SQL_TYPES: Mapping[Any, str] = {
+    pl.String: "VARCHAR",
+    pl.Int64: "BIGINT",
+    pl.Float64: "DOUBLE",
+    pl.Boolean: "BOOLEAN",
+    pl.Date: "DATE",
+    pl.Datetime: "TIMESTAMP",
+    pl.List: "BIGINT[]",
+}
+_BOUNDS = {
+    "greater_than_or_equal_to": "at least",
+    "greater_than": "above",
+    "less_than_or_equal_to": "at most",
+    "less_than": "below",
+}
+
+
+def column(
+    meaning: str,
+    unit: str | None = None,
+    *,
+    optional: bool = False,
+    nullable: bool = False,
+    is_name: bool = False,
+    also_called: tuple[str, ...] = (),
+    **checks: Any,
+) -> Any:
+    """Declare a pandera field with its meaning and unit.
+
+    A file may leave out an `optional` column, and leave cells of a `nullable` one empty. Values
+    of an `is_name` column that differ only in case or spacing are one name.
+    """
+    return pa.Field(
+        description=meaning,
+        nullable=nullable or optional,
+        metadata={"unit": unit, "optional": optional, "is_name": is_name, "aliases": also_called},
+        **checks,
+    )
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    dtype: pl.DataType
+    nullable: bool
+    meaning: str
+    allowed: str | None
+    unit: str | None
+    optional: bool
+    is_name: bool
+    aliases: tuple[str, ...]
+
+    @property
+    def sql_type(self) -> str:
+        return _SQL_TYPES[self.dtype.base_type()]
+
+    @property
+    def comment(self) -> str:
+        """The meaning, with the unit in brackets."""
+        return f"{self.meaning} [{self.unit}]" if self.unit else self.meaning
+
+
+@dataclass(frozen=True)
+class Table:
+    """A pandera model, with its name in the warehouse and the columns that identify a row.
+
+    A file must hold all the columns of at least one group in `one_of`.
+    """
+
+    name: str
+    description: str = field(compare=False)
+    columns: tuple[Column, ...] = field(compare=False)
+    key: tuple[str, ...] = field(compare=False)
+    one_of: tuple[tuple[str, ...], ...] = field(compare=False)
+    schema: pa.DataFrameSchema = field(compare=False)
+
+    @classmethod
+    def of(
+        cls,
+        model: type[pa.DataFrameModel],
+        name: str,
+        key: tuple[str, ...] = (),
+        one_of: tuple[tuple[str, ...], ...] = (),
+    ) -> Self:
+        schema = model.to_schema()
+        schema.unique = list(key) or None
+        description = " ".join((model.__doc__ or "").split())
+        return cls(name, description, columns_of(model), key, one_of, schema)
+
+    @property
+    def column_names(self) -> list[str]:
+        return [c.name for c in self.columns]
+
+    def column(self, name: str) -> Column:
+        return self.columns[self.column_names.index(name)]
+
+    def frame(self, rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
+        """Rows as a frame of this table's columns and types."""
+        return pl.DataFrame(rows, schema={c.name: c.dtype for c in self.columns}, orient="row")
+
+
+def columns_of(model: type[pa.DataFrameModel]) -> tuple[Column, ...]:
+    return tuple(
+        Column(name, c.dtype.type, c.nullable, c.description, _allowed(c.checks), **c.metadata)
+        for name, c in model.to_schema().columns.items()
+    )
+
+
+def _allowed(checks: Sequence[pa.Check]) -> str | None:
+    """A column's range in words: "at least 0 and below 1"."""
+    phrases = []
+    for check in checks:
+        (limit,) = (check.statistics or {}).values()
+        if check.name == "isin":
+            phrases.append(f"one of {', '.join(limit)}")
+        else:
+            phrases.append(f"{_BOUNDS[str(check.name)]} {limit:{',' if limit >= 10_000 else ''}}")
+    return " and ".join(phrases) or None

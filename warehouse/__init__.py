@@ -1,0 +1,1 @@
+"""The workspace: its store, the loading of files, and the published copy."""

@@ -1,0 +1,30 @@
+"""The example: tables from five fisheries papers. README.md here gives credit and changes."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.errors import UserError
+from warehouse.loading import Load, load_bytes
+from warehouse.readers.reading import ReadOptions
+from warehouse.settings_file import default_settings_text
+from warehouse.workspace import Workspace
+
+_PREFIX = "example/"
+
+
+def load_example(db: DuckDBPyConnection, workspace: Workspace) -> Iterator[Load]:
+    """Load the example as any files would be, into a workspace that is empty or an example."""
+    first = db.execute("SELECT file FROM loads ORDER BY load_id").fetchone()
+    if first and not first[0].startswith(_PREFIX):
+        raise UserError(
+            f"{workspace.root.resolve()} holds your own data. Give the demo a new folder."
+        )
+    example = files(__name__)
+    if workspace.settings_text() == default_settings_text():
+        judgements = (example / "settings.toml").read_text(encoding="utf-8")
+        workspace.settings.write_text(f"{default_settings_text()}\n{judgements}", encoding="utf-8")
+    for file in sorted(example.iterdir(), key=lambda file: file.name):
+        if file.name.endswith(".csv"):
+            yield load_bytes(db, _PREFIX + file.name, file.read_bytes(), ReadOptions())

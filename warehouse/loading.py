@@ -1,0 +1,173 @@
+"""Loading a file into the store, whole or not at all, and withdrawing a load."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from schemas.bookkeeping import LOADS
+from schemas.table import Table
+from warehouse import names
+from warehouse.errors import Fault, RejectedFileError, UserError
+from warehouse.layout import history_of, quoted
+from warehouse.readers.reading import FileRows, ReadOptions, input_table, read_file
+from warehouse.store import insert, next_id, now, transaction
+
+_NAMES_CHECKED_FOR_NEAR_MISSES = ("stock", "fishery", "covariate")
+
+
+@dataclass(frozen=True)
+class Load:
+    """What a file changed. A `repeat` of the earlier load `load_id` changed nothing."""
+
+    file: str
+    table: str
+    load_id: int
+    added: int = 0
+    revised: int = 0
+    unchanged: int = 0
+    repeat: bool = False
+    new_stocks: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def load_file(
+    db: DuckDBPyConnection, path: Path, options: ReadOptions, *, dry_run: bool = False
+) -> Load:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise RejectedFileError(str(path), [Fault(f"cannot be read: {error.strerror}")]) from None
+    return load_bytes(db, path.name, data, options, dry_run=dry_run)
+
+
+def load_bytes(
+    db: DuckDBPyConnection, file: str, data: bytes, options: ReadOptions, *, dry_run: bool = False
+) -> Load:
+    """Load a file's contents in one transaction. A row with a known key supersedes the old one."""
+    contents = read_file(file, data, options, partial(names.respell, db))
+    said = {"set": dict(contents.supplied), "decimal": options.decimal}
+    identity = {
+        "sha256": hashlib.sha256(data).hexdigest(),
+        "table_name": contents.table.name,
+        "options": json.dumps({key: value for key, value in said.items() if value}, sort_keys=True),
+    }
+    with transaction(db, commit=not dry_run):
+        db.register("incoming", contents.rows)
+        earlier = db.execute(
+            """SELECT load_id FROM loads WHERE undone_at IS NULL
+               AND sha256 = $sha256 AND table_name = $table_name AND options = $options""",
+            identity,
+        ).fetchone()
+        if earlier:
+            load = _repeat(db, file, contents.table, earlier[0])
+        else:
+            load = _store(db, file, contents)
+            entry = {
+                "load_id": load.load_id,
+                "loaded_at": now(),
+                "file": file,
+                "rows_added": load.added,
+                "rows_revised": load.revised,
+                "rows_unchanged": load.unchanged,
+            }
+            insert(db, LOADS.name, LOADS.frame([entry | identity]))
+        db.unregister("incoming")
+    return load
+
+
+def undo(db: DuckDBPyConnection, load_id: int) -> str:
+    """Leave the inputs as if this load had never been made, and return its file's name."""
+    load = db.execute(
+        "SELECT file, table_name, undone_at FROM loads WHERE load_id = ?", [load_id]
+    ).fetchone()
+    if load is None:
+        raise UserError(f'There is no load {load_id}. `salmoncast sql "FROM loads"` lists them.')
+    file, table_name, undone_at = load
+    if undone_at:
+        raise UserError(f"Load {load_id} ({file}) is undone already.")
+    with transaction(db):
+        db.execute("UPDATE loads SET undone_at = ? WHERE load_id = ?", [now(), load_id])
+        for table in {input_table(table_name), input_table("stocks")}:
+            _withdraw(db, table, load_id)
+        names.register_stocks(db)
+    return str(file)
+
+
+def _store(db: DuckDBPyConnection, file: str, contents: FileRows) -> Load:
+    table, history = contents.table, history_of(contents.table)
+    load_id = next_id(db, LOADS.name, "load_id")
+    new_names, warnings = {}, [*contents.notes, *_emptied_cells(db, table)]
+    for column in _NAMES_CHECKED_FOR_NEAR_MISSES:
+        if column in table.column_names:
+            new_names[column], near_misses = names.describe_new(db, contents.rows[column])
+            warnings += near_misses
+    known, unchanged = _known_and_unchanged(db, table)
+    db.execute(f"""
+        UPDATE {history} AS stored SET status = 'superseded' FROM incoming
+        WHERE status = 'current' AND {_same(table.key)}
+    """)
+    db.execute(
+        f"INSERT INTO {history} BY NAME SELECT *, ? AS load_id, 'current' AS status FROM incoming",
+        [load_id],
+    )
+    names.register_stocks(db)
+    return Load(
+        file,
+        table.name,
+        load_id,
+        added=len(contents.rows) - known,
+        revised=known - unchanged,
+        unchanged=unchanged,
+        new_stocks=new_names.get("stock", []),
+        warnings=warnings,
+    )
+
+
+def _repeat(db: DuckDBPyConnection, file: str, table: Table, load_id: int) -> Load:
+    known, unchanged = _known_and_unchanged(db, table)
+    warning = f"later loads revised {known - unchanged} of its rows; undo those to go back to it"
+    return Load(file, table.name, load_id, repeat=True, warnings=[warning] * (known > unchanged))
+
+
+def _withdraw(db: DuckDBPyConnection, table: Table, load_id: int) -> None:
+    history = history_of(table)
+    db.execute(f"UPDATE {history} SET status = 'withdrawn' WHERE load_id = ?", [load_id])
+    db.execute(f"""
+        UPDATE {history} SET status = 'current' WHERE status = 'superseded' AND rowid IN (
+            SELECT arg_max(rowid, load_id) FROM {history}
+            WHERE status <> 'withdrawn' GROUP BY {quoted(table.key)}
+        )
+    """)
+
+
+def _known_and_unchanged(db: DuckDBPyConnection, table: Table) -> tuple[int, int]:
+    """How many incoming rows have a key that is in the table, and how many of those match it."""
+    ((known, unchanged),) = db.execute(f"""
+        SELECT count(*), count(*) FILTER ({_same(table.column_names)})
+        FROM incoming JOIN {table.name} AS stored ON {_same(table.key)}
+    """).fetchall()
+    return known, unchanged
+
+
+def _emptied_cells(db: DuckDBPyConnection, table: Table) -> list[str]:
+    """A row supersedes the old one whole, so a file with fewer columns can blank some."""
+    counts = ", ".join(
+        f'count(stored."{name}") FILTER (incoming."{name}" IS NULL)' for name in table.column_names
+    )
+    (emptied,) = db.execute(
+        f"SELECT {counts} FROM incoming JOIN {table.name} AS stored ON {_same(table.key)}"
+    ).fetchall()
+    return [
+        f"{name} is now empty in {count} row(s) that had a value"
+        for name, count in zip(table.column_names, emptied, strict=True)
+        if count
+    ]
+
+
+def _same(columns: Sequence[str]) -> str:
+    return " AND ".join(f'stored."{n}" IS NOT DISTINCT FROM incoming."{n}"' for n in columns)

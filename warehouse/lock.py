@@ -1,0 +1,36 @@
+"""The lock that lets one writer at a time into the store."""
+
+import os
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+from filelock import FileLock, Timeout
+
+from warehouse.errors import UserError
+from warehouse.workspace import Workspace
+
+WAIT_SECONDS = 5.0
+
+
+@contextmanager
+def writer_lock(workspace: Workspace, purpose: str) -> Iterator[None]:
+    """Hold the lock. The system releases it if the process dies, so it is never left stale."""
+    lock = FileLock(workspace.store_folder / "writer.lock")
+    holder = workspace.store_folder / "writer.txt"
+    try:
+        lock.acquire(timeout=WAIT_SECONDS)
+    except Timeout:
+        who = holder.read_text(encoding="utf-8") if holder.exists() else "another process"
+        raise UserError(f"The workspace is locked by {who}. Try again when it is done.") from None
+    try:
+        user = os.environ.get("USER") or os.environ.get("USERNAME") or "unknown"
+        holder.write_text(
+            f"`salmoncast {purpose}` (process {os.getpid()} of user {user} on {platform.node()}, "
+            f"since {datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC)",
+            encoding="utf-8",
+        )
+        yield
+    finally:
+        lock.release()

@@ -1,0 +1,56 @@
+"""The store's format version, and the steps that bring an older store up to it.
+
+New tables, views and comments need no migration. A change to a stored table needs one.
+"""
+
+from dataclasses import dataclass
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.errors import UserError
+
+
+@dataclass(frozen=True)
+class Migration:
+    """SQL that turns the format before `version` into it, keeping every row."""
+
+    version: int
+    name: str
+    sql: str
+
+
+MIGRATIONS: tuple[Migration, ...] = ()
+
+
+def latest_format() -> int:
+    return MIGRATIONS[-1].version if MIGRATIONS else 1
+
+
+def readable_format(db: DuckDBPyConnection) -> int:
+    """The database's format version. One that is newer than this program knows is refused."""
+    ((version,),) = db.execute("SELECT version FROM store_format").fetchall()
+    if version > latest_format():
+        raise UserError(
+            f"This workspace has store format {version}, and this salmoncast reads formats up to "
+            f"{latest_format()}. Install a newer salmoncast."
+        )
+    return int(version)
+
+
+def migrate(db: DuckDBPyConnection, version: int) -> None:
+    """Apply the migrations after `version`, inside the caller's transaction."""
+    for migration in MIGRATIONS:
+        if migration.version > version:
+            before = _row_counts(db)
+            db.execute(migration.sql)
+            after = _row_counts(db)
+            if shrunk := [name for name, rows in before.items() if after.get(name, 0) < rows]:
+                raise UserError(
+                    f"Migration {migration.version} ({migration.name}) would lose rows of "
+                    f"{', '.join(shrunk)}. The store is unchanged."
+                )
+
+
+def _row_counts(db: DuckDBPyConnection) -> dict[str, int]:
+    tables = db.execute("SELECT table_name FROM duckdb_tables()").fetchall()
+    return {name: len(db.table(name)) for (name,) in tables}

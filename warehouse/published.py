@@ -1,0 +1,62 @@
+"""Reading the published warehouse. Query commands start here, so it imports only duckdb."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from warehouse.errors import UserError
+from warehouse.migrations import readable_format
+from warehouse.workspace import OFFLINE, Workspace
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The result of a query."""
+
+    columns: Sequence[str]
+    values: Sequence[tuple[Any, ...]]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.values]
+
+
+@contextmanager
+def open_published(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
+    path = (workspace.dated_copies() or [workspace.published])[-1]
+    if not path.exists():
+        if workspace.store.exists():
+            raise UserError(f"{path} is missing. `salmoncast refresh` publishes it again.")
+        raise workspace.not_a_workspace()
+    with ExitStack() as stack:
+        try:
+            db = _connect(path)
+        except duckdb.IOException as error:
+            if "lock" not in str(error):
+                raise UserError(f"{error}\n`salmoncast refresh` publishes a new copy.") from None
+            # R and most SQL clients open a file for writing by default, which locks readers out.
+            folder = stack.enter_context(tempfile.TemporaryDirectory())
+            db = _connect(Path(shutil.copy(path, folder)))
+        with db:
+            readable_format(db)
+            yield db
+
+
+def fetch(db: DuckDBPyConnection, query: str, **parameters: object) -> Rows:
+    result = db.execute(query, parameters)
+    return Rows([column[0] for column in result.description or ()], result.fetchall())
+
+
+def _connect(path: Path) -> DuckDBPyConnection:
+    # Read-only alone would still allow COPY ... TO.
+    sealed = {"enable_external_access": "false", "lock_configuration": "true"}
+    return duckdb.connect(path, read_only=True, config={**OFFLINE, **sealed})

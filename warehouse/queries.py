@@ -1,0 +1,109 @@
+"""The questions that the query commands put to the published warehouse."""
+
+from dataclasses import dataclass
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from warehouse.errors import UserError, suggestion
+from warehouse.published import Rows, fetch
+from warehouse.spelling import name_key
+
+_SELECTED = "($stock IS NULL OR stock = $stock) AND ($year IS NULL OR year = $year)"
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A stock, as the warehouse spells it, and a return year. None stands for all."""
+
+    stock: str | None
+    year: int | None
+
+
+def select(db: DuckDBPyConnection, stock: str | None, year: int | None) -> Selection:
+    if stock is None:
+        return Selection(None, year)
+    known = {name_key(name): name for (name,) in db.execute("SELECT stock FROM stocks").fetchall()}
+    if name_key(stock) not in known:
+        hint = suggestion(stock, known.values()) or ' `salmoncast sql "FROM stocks"` lists them.'
+        raise UserError(f'There is no stock "{stock}".{hint}')
+    return Selection(known[name_key(stock)], year)
+
+
+def selected_rows(
+    db: DuckDBPyConnection, table: str, selection: Selection, order: str, where: str = "true"
+) -> Rows:
+    query = f"FROM {table} WHERE {_SELECTED} AND {where} ORDER BY {order}"
+    return fetch(db, query, stock=selection.stock, year=selection.year)
+
+
+def forecasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
+    order = "quantity DESC, year, stock, recommended DESC, past_rmse, model"
+    return selected_rows(db, "forecasts", selection, order, "true" if all_models else "recommended")
+
+
+def hindcasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
+    order = "quantity DESC, stock, year, recommended DESC, model"
+    return selected_rows(db, "hindcasts", selection, order, "true" if all_models else "recommended")
+
+
+def model_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:
+    query = "FROM model_skill WHERE $stock IS NULL OR stock = $stock"
+    return fetch(db, f"{query} ORDER BY quantity DESC, stock, rank", stock=stock)
+
+
+def skipped_models(db: DuckDBPyConnection, stock: str | None) -> Rows:
+    query = "FROM skipped_models WHERE $stock IS NULL OR stock = $stock ORDER BY ALL"
+    return fetch(db, query, stock=stock)
+
+
+def without_forecast(db: DuckDBPyConnection) -> Rows:
+    """The series that no model could forecast, with the reason of the one that asks least."""
+    return fetch(
+        db,
+        """SELECT stock, quantity, min(reason) AS reason FROM skipped_models
+           ANTI JOIN forecasts USING (stock, quantity)
+           SEMI JOIN annual_series USING (stock, quantity) GROUP BY ALL ORDER BY ALL""",
+    )
+
+
+def stock_note(db: DuckDBPyConnection, stock: str) -> str | None:
+    ((note,),) = db.execute("SELECT note FROM stocks WHERE stock = ?", [stock]).fetchall()
+    return str(note) if note else None
+
+
+def tables(db: DuckDBPyConnection) -> Rows:
+    return fetch(
+        db,
+        """SELECT * FROM (
+               SELECT view_name AS "table", comment AS description FROM duckdb_views()
+               WHERE NOT internal
+               UNION ALL SELECT table_name, comment FROM duckdb_tables()
+           ) ORDER BY ALL""",
+    )
+
+
+def dictionary(db: DuckDBPyConnection, table: str) -> tuple[str, Rows]:
+    """A table's description and its columns."""
+    descriptions = dict(tables(db).values)
+    if table not in descriptions:
+        hint = suggestion(table, descriptions) or " `salmoncast tables` lists them."
+        raise UserError(f'There is no table "{table}".{hint}')
+    query = """SELECT column_name AS "column", data_type AS type, comment AS meaning
+               FROM duckdb_columns() WHERE table_name = $name AND NOT internal
+               ORDER BY column_index"""
+    return descriptions[table], fetch(db, query, name=table)
+
+
+def analysts_query(db: DuckDBPyConnection, query: str) -> Rows:
+    try:
+        if not db.extract_statements(query):
+            raise UserError('The query is empty. Try: salmoncast sql "FROM forecasts"')
+        return fetch(db, query)
+    except duckdb.Error as error:
+        if isinstance(error, duckdb.PermissionException) or "read-only" in str(error):
+            raise UserError(
+                "`salmoncast sql` only reads the warehouse. Load data with `salmoncast import`; "
+                "save a result with --format csv > FILE."
+            ) from None
+        raise UserError(str(error)) from None

@@ -1,0 +1,1 @@
+"""From the bytes of a file to validated rows of an input table."""

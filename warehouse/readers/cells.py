@@ -1,0 +1,77 @@
+"""From the text of cells to typed values. A cell that cannot be read gives null."""
+
+import polars as pl
+
+from schemas.table import Column
+
+MISSING = ("", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "\\n", "-", "--", "–", "—", ".")
+_OTHER_MARK = {".": ",", ",": "."}
+# Digits grouped in threes, which could as well be a number with three decimals.
+_EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+
+
+def cleaned(cell: pl.Expr) -> pl.Expr:
+    """Text with tidy spacing and without a spreadsheet's ="..." wrapper; null if missing."""
+    text = (
+        cell.str.normalize("NFC")
+        .str.replace_all("[\u200b\ufeff]", "")
+        .str.replace_all(r"\s+", " ")
+        .str.strip_chars()
+        .str.replace(r'^="(.*)"$', "$1")
+    )
+    return pl.when(~text.str.to_lowercase().is_in(MISSING)).then(text)
+
+
+def decimal_mark(numbers: pl.Series, delimiter: str) -> str | None:
+    """The decimal mark that a file's numbers show, or None where it matters and they show none.
+
+    A comma-separated file is taken to use points unless several cells say otherwise, so that one
+    slip such as "12,34" is reported and not read as 12.34.
+    """
+    either = numbers.str.contains(_EITHER)
+    telling = numbers.filter(~either)
+    votes = {
+        mark: telling.str.contains(
+            rf"^[^{mark}]*[{mark}]\d+([eE][+-]?\d+)? ?%?$|[{other}].*[{other}]"
+        ).sum()
+        for mark, other in _OTHER_MARK.items()
+    }
+    if votes[","] > votes["."] + (delimiter == ","):
+        return ","
+    if votes["."] or delimiter == "," or not either.any():
+        return "."
+    only_points = not numbers.str.contains(",").any()
+    return "." if delimiter != ";" and only_points else None
+
+
+def is_ambiguous(text: pl.Expr) -> pl.Expr:
+    return text.str.contains(_EITHER)
+
+
+def parsed(text: pl.Expr, column: Column, decimal: str) -> pl.Expr:
+    if column.dtype == pl.String:
+        return text
+    number = _number(text, decimal, column.unit == "proportion")
+    if column.dtype == pl.Int64:
+        return pl.when(number == number.floor()).then(number).cast(pl.Int64, strict=False)
+    return number
+
+
+def kind(column: Column) -> str:
+    """What a cell of this column must be, in words."""
+    return "a whole number" if column.dtype == pl.Int64 else "a number"
+
+
+def _number(text: pl.Expr, decimal: str, may_be_percent: bool) -> pl.Expr:
+    separator = f"[{_OTHER_MARK[decimal]} '’]"
+    whole = rf"(\d+|[1-9]\d{{0,2}}({separator}\d{{3}})+)"
+    pattern = rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?$"
+    digits = text.str.replace("^−", "-").str.strip_prefix("'")
+    if may_be_percent:
+        digits = digits.str.replace(" ?%$", "e-2")
+    number = (
+        digits.str.replace_all(separator, "")
+        .str.replace(decimal, ".", literal=True)
+        .cast(pl.Float64, strict=False)
+    )
+    return pl.when(digits.str.contains(pattern) & number.is_finite()).then(number)

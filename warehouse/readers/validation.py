@@ -1,0 +1,61 @@
+"""Pandera's findings, put in terms of the file's lines, columns and values."""
+
+import polars as pl
+from pandera.errors import SchemaErrors
+
+from schemas.table import Table
+from warehouse.errors import Fault
+
+
+def schema_faults(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[Fault]:
+    """What breaks the table's rules. `text` holds the same rows as written, with their `line`."""
+    try:
+        table.schema.validate(rows.select(table.column_names), lazy=True)
+    except SchemaErrors as errors:
+        cases = errors.failure_cases.select("schema_context", "column", "check", "index")
+    else:
+        return []
+    column_of_check = {check.error: check.name for check in table.schema.checks}
+    faults = []
+    for context, name, check, index in cases.iter_rows():
+        if check == "multiple_fields_uniqueness":
+            continue
+        name = name if context == "Column" else column_of_check[check]
+        line, written = text["line"][index], text[name][index]
+        if written is None:
+            cause = "a value is required" if context == "Column" else check
+        elif check == "not_nullable":
+            continue  # It could not be parsed, which is reported already.
+        elif context == "Column":
+            cause = f'"{written}" must be {_range(table, name)}'
+        else:
+            cause = f'"{written}" {check}'
+        faults.append(Fault(cause, line, name))
+    return faults + _repeated_keys(table, rows, text)
+
+
+def _range(table: Table, name: str) -> str:
+    column = table.column(name)
+    hint = " (a proportion: write 0.25 or 25%)" if column.unit == "proportion" else ""
+    return f"{column.allowed}{hint}"
+
+
+def _repeated_keys(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[Fault]:
+    legible = pl.repeat(True, len(rows), eager=True)
+    for name in table.key:
+        legible &= rows[name].is_not_null() | (text[name].is_null() & table.column(name).nullable)
+    repeats = (
+        rows.select(*table.key, line=text["line"])
+        .filter(legible)
+        .with_columns(first=pl.col("line").min().over(table.key))
+        .filter(pl.col("line") != pl.col("first"))
+    )
+    return [
+        Fault(
+            f"repeats line {row['first']} ("
+            + ", ".join(f"{name} {row[name]}" for name in table.key if row[name] is not None)
+            + "); keep one of the two",
+            row["line"],
+        )
+        for row in repeats.iter_rows(named=True)
+    ]

@@ -1,0 +1,56 @@
+"""Reading salmoncast.toml, with errors that name the setting."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import Any
+
+from pydantic import ValidationError
+
+from schemas.settings import Settings
+from warehouse.errors import UserError, suggestion
+
+
+def default_settings_text() -> str:
+    return (files("warehouse") / "default_settings.toml").read_text(encoding="utf-8")
+
+
+def parse_settings(text: str) -> Settings:
+    try:
+        return Settings.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise UserError(f"salmoncast.toml is not valid TOML: {error}") from None
+    except ValidationError as error:
+        raise UserError("\n".join(_describe(e, text) for e in error.errors())) from None
+
+
+def _describe(error: Any, text: str) -> str:
+    keys = [part for part in error["loc"] if isinstance(part, str)]
+    name = ".".join(key if key.isidentifier() else f'"{key}"' for key in keys)
+    if error["type"] == "extra_forbidden":
+        cause = f"unknown setting {name}.{suggestion(keys[-1], _known_keys())}"
+    elif error["type"] == "missing":
+        cause = f"{name} is required."
+    elif error["type"] == "value_error":
+        cause = f"{name}: {error['ctx']['error']}."
+    else:
+        cause = f"{name} = {error['input']!r}: {error['msg'].replace('Input', 'it')}."
+    return f"salmoncast.toml{_line_of(keys, text)}: {cause}"
+
+
+def _line_of(keys: list[str], text: str) -> str:
+    """The line on which the last of these nested keys is written, as far as they can be found."""
+    uncommented = re.sub(r"(?m)^[ \t]*#.*$", "", text)
+    position = None
+    for key in keys:
+        found = re.compile(rf"(?<!\w){re.escape(key)}(?!\w)").search(uncommented, position or 0)
+        if found:
+            position = found.start()
+    return "" if position is None else f" line {uncommented.count(chr(10), 0, position) + 1}"
+
+
+def _known_keys() -> Iterator[str]:
+    schema = Settings.model_json_schema()
+    for section in (schema, *schema["$defs"].values()):
+        yield from section.get("properties", ())

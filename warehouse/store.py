@@ -1,0 +1,125 @@
+"""The writer's own database: making it, opening it and bringing it up to date."""
+
+import hashlib
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+import duckdb
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from warehouse import layout, migrations
+from warehouse.errors import UserError
+from warehouse.lock import writer_lock
+from warehouse.publishing import publish
+from warehouse.settings_file import default_settings_text
+from warehouse.workspace import OFFLINE, Workspace
+
+Say = Callable[[str], None]
+
+
+def create_workspace(workspace: Workspace, say: Say) -> None:
+    """Make an empty workspace. A settings file that is already there is kept."""
+    if workspace.store.exists() or workspace.published.exists():
+        raise UserError(f"{workspace.root.resolve()} is already a workspace.")
+    for folder in (workspace.inbox, workspace.exports, workspace.store_folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    if not workspace.settings.exists():
+        workspace.settings.write_text(default_settings_text(), encoding="utf-8")
+    with writer_lock(workspace, "init"):
+        if not workspace.store.exists():
+            unfinished = workspace.store.with_suffix(".new")
+            unfinished.unlink(missing_ok=True)
+            with _connect(unfinished) as db:
+                with transaction(db):
+                    _lay_out(db)
+                db.execute("CHECKPOINT")
+            unfinished.replace(workspace.store)
+        publish(workspace, say)
+
+
+@contextmanager
+def open_store(workspace: Workspace, purpose: str, say: Say) -> Iterator[DuckDBPyConnection]:
+    """Lock and open the store, and publish it if the block ends without an error."""
+    if not workspace.store.exists():
+        if workspace.published.exists():
+            raise UserError(
+                f"{workspace.store} is missing. Restore it from a backup, or copy "
+                f"{workspace.published.name} there if nobody has written to that."
+            )
+        raise workspace.not_a_workspace()
+    with writer_lock(workspace, purpose):
+        _back_up_if_outdated(workspace, say)
+        with _connect(workspace.store) as db:
+            _bring_up_to_date(db)
+            yield db
+            db.execute("CHECKPOINT")
+        publish(workspace, say)
+
+
+@contextmanager
+def transaction(db: DuckDBPyConnection, *, commit: bool = True) -> Iterator[None]:
+    db.begin()
+    try:
+        yield
+    except BaseException:
+        db.rollback()
+        raise
+    if commit:
+        db.commit()
+    else:
+        db.rollback()
+
+
+def insert(db: DuckDBPyConnection, table_name: str, rows: pl.DataFrame) -> None:
+    db.register("new_rows", rows)
+    db.execute(f"INSERT INTO {table_name} BY NAME FROM new_rows")
+    db.unregister("new_rows")
+
+
+def next_id(db: DuckDBPyConnection, table_name: str, column: str) -> int:
+    ((last,),) = db.execute(f"SELECT coalesce(max({column}), 0) FROM {table_name}").fetchall()
+    return int(last) + 1
+
+
+def now() -> datetime:
+    """UTC to the second, without a zone, so that every SQL client shows the same time."""
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+
+
+def _connect(path: Path) -> DuckDBPyConnection:
+    # Analysts' R and SQL clients lag, and refuse files in the newest storage format.
+    return duckdb.connect(path, config={**OFFLINE, "storage_compatibility_version": "v1.0.0"})
+
+
+def _back_up_if_outdated(workspace: Workspace, say: Say) -> None:
+    with _connect(workspace.store) as db:
+        version = migrations.readable_format(db)
+    if version < migrations.latest_format():
+        backup = workspace.store_folder / f"format-{version}-backup.duckdb"
+        shutil.copyfile(workspace.store, backup)
+        say(f"Upgrading the store to format {migrations.latest_format()}; the old one is {backup}.")
+
+
+def _bring_up_to_date(db: DuckDBPyConnection) -> None:
+    ((version, laid_out),) = db.execute("SELECT version, layout FROM store_format").fetchall()
+    if (version, laid_out) != (migrations.latest_format(), _layout_hash()):
+        with transaction(db):
+            migrations.migrate(db, version)
+            _lay_out(db)
+
+
+def _lay_out(db: DuckDBPyConnection) -> None:
+    for statement in layout.statements():
+        db.execute(statement)
+    db.execute("DELETE FROM store_format")
+    db.execute(
+        "INSERT INTO store_format VALUES (?, ?)", [migrations.latest_format(), _layout_hash()]
+    )
+
+
+def _layout_hash() -> str:
+    return hashlib.sha256("\n".join(layout.statements()).encode()).hexdigest()
