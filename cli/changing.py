@@ -1,0 +1,154 @@
+"""Commands that make or change a workspace.
+
+They import the writer's libraries when they run, so that query commands start quickly.
+"""
+
+import shlex
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cli import preseason_views
+from cli.options import DONE_IN_PART, workspace_of
+from cli.output import say
+from warehouse import queries
+from warehouse.errors import RejectedFileError
+from warehouse.published import open_published
+from warehouse.workspace import Workspace
+
+
+class DecimalMark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+def demo(
+    context: typer.Context,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="By default, salmoncast-demo.")
+    ] = None,
+) -> None:
+    """Make a workspace with real example data, and forecast from it."""
+    from cli import run_reports
+    from jobs.refresh import refresh
+    from warehouse.example import load_example
+    from warehouse.store import create_workspace, open_store
+
+    workspace = Workspace(folder or context.obj or Path("salmoncast-demo"))
+    if not workspace.store.exists():
+        create_workspace(workspace, say)
+    with open_store(workspace, "demo", say) as db:
+        rows = sum(load.added + load.revised for load in load_example(db, workspace))
+        say(
+            f"Loaded {rows:,} rows of real data, collected by DFO and ADF&G, into {workspace.root}."
+        )
+        run = refresh(db, workspace, run_reports.progress)
+    complete = run_reports.report_run(run)
+    print()
+    with open_published(workspace) as db:
+        forecasts = queries.forecasts(db, queries.Selection(None, None), all_models=False)
+        preseason_views.recommended_forecasts(forecasts, queries.without_forecast(db))
+    run_reports.suggest_next(shlex.quote(str(workspace.root)))
+    raise typer.Exit(0 if complete else DONE_IN_PART)
+
+
+def init(context: typer.Context) -> None:
+    """Make an empty workspace."""
+    from warehouse.store import create_workspace
+
+    workspace = workspace_of(context)
+    create_workspace(workspace, say)
+    say(f"Made a workspace in {workspace.root.resolve()}.")
+    say("Next: `salmoncast template returns` shows a layout, and `salmoncast import` loads it.")
+
+
+def template(
+    table: Annotated[str, typer.Argument(metavar="TABLE", help="An input table, such as returns.")],
+) -> None:
+    """Print a CSV header to fill in, with its columns explained."""
+    from textwrap import fill
+
+    from warehouse.templates import template
+
+    header, explanations = template(table)
+    print(header)
+    for explanation in explanations:
+        say(fill(explanation, 80, subsequent_indent="    "))
+
+
+def import_files(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV files.")],
+    table: Annotated[
+        str | None, typer.Option("--table", metavar="TABLE", help="If the header leaves it open.")
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="COLUMN=VALUE", help="Supply a column that the files lack."),
+    ] = None,
+    decimal: Annotated[
+        DecimalMark | None, typer.Option(help="The decimal mark, if the numbers leave it open.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the files and count the changes only.")
+    ] = False,
+) -> None:
+    """Load files, each whole or not at all."""
+    from cli.run_reports import report_load
+    from warehouse.loading import load_file
+    from warehouse.readers.reading import ReadOptions
+    from warehouse.store import open_store
+
+    options = ReadOptions(table, _assigned(assignments or []), decimal)
+    loads = []
+    with open_store(workspace_of(context), "import", say) as db:
+        for path in files:
+            try:
+                loads.append(load_file(db, path, options, dry_run=dry_run))
+            except RejectedFileError as error:
+                say(f"{error}\nNothing from {path.name} was loaded.")
+            else:
+                report_load(loads[-1], dry_run)
+    if not dry_run and not all(load.repeat for load in loads):
+        say("Run `salmoncast refresh` to update the forecasts.")
+    if len(loads) < len(files):
+        raise typer.Exit(DONE_IN_PART if loads else 1)
+
+
+def undo(
+    context: typer.Context,
+    load: Annotated[
+        int, typer.Argument(metavar="LOAD", help="The number that the load was given.")
+    ],
+) -> None:
+    """Withdraw a load. The rows that it superseded come back."""
+    from warehouse.loading import undo
+    from warehouse.store import open_store
+
+    with open_store(workspace_of(context), "undo", say) as db:
+        file = undo(db, load)
+    say(f"Withdrew load {load} ({file}). Run `salmoncast refresh` to update the forecasts.")
+
+
+def refresh(
+    context: typer.Context,
+    force: Annotated[bool, typer.Option("--force", help="Recompute everything.")] = False,
+) -> None:
+    """Load the inbox, recompute what changed, and publish."""
+    from cli import run_reports
+    from jobs.refresh import refresh
+    from warehouse.store import open_store
+
+    workspace = workspace_of(context)
+    with open_store(workspace, "refresh", say) as db:
+        run = refresh(db, workspace, run_reports.progress, force=force)
+    raise typer.Exit(0 if run_reports.report_run(run) else DONE_IN_PART)
+
+
+def _assigned(assignments: list[str]) -> dict[str, str]:
+    for assignment in assignments:
+        if "=" not in assignment:
+            raise typer.BadParameter(f'"{assignment}" should be COLUMN=VALUE.', param_hint="--set")
+    return dict(assignment.split("=", 1) for assignment in assignments)

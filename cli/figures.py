@@ -1,0 +1,38 @@
+"""Figures and names as a biologist would write them."""
+
+from math import floor, log10
+
+
+def amount(value: float | None, unit: str) -> str:
+    """Three significant figures: 4,160 fish, 1.27M fish, a survival of 1.96%."""
+    if value is None:
+        return ""
+    if unit == "proportion":
+        return f"{_significant(100 * value, max_decimals=2 if value >= 1e-4 else 6)}%"
+    if value >= 1e12:
+        return f"{value:.0e}"
+    if value >= 999_500:
+        return f"{_significant(value / 1e6, max_decimals=2)}M"
+    return _significant(value, max_decimals=0 if value >= 10 else 1)
+
+
+def span(low: float, high: float, unit: str) -> str:
+    return f"{amount(low, unit).removesuffix('%')}–{amount(high, unit)}"
+
+
+def percent(share: float | None) -> str:
+    return "" if share is None else f"{share:.0%}"
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def titled(quantity: str, unit: str) -> str:
+    return words(quantity).capitalize() + ("" if unit == "proportion" else f" ({unit})")
+
+
+def _significant(value: float, max_decimals: int) -> str:
+    rounded = float(f"{value:.3g}")
+    decimals = 2 - floor(log10(rounded)) if rounded else 0
+    return f"{rounded:,.{min(max(decimals, 0), max_decimals)}f}"

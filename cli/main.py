@@ -1,0 +1,79 @@
+"""The `salmoncast` command."""
+
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import duckdb
+import typer
+
+from cli import changing, querying
+from cli.output import say
+from warehouse.errors import UserError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    epilog="Exit status: 0 done, 1 failed, 2 wrong usage, 3 done in part.",
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"salmoncast {version('salmoncast')}")
+        raise typer.Exit
+
+
+@app.callback()
+def salmoncast(
+    context: typer.Context,
+    workspace: Annotated[
+        Path | None,
+        typer.Option(
+            "--workspace",
+            "-w",
+            metavar="DIR",
+            envvar="SALMONCAST_WORKSPACE",
+            help="The workspace; by default the current folder.",
+        ),
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Forecast salmon returns and survival. To see it work, run `salmoncast demo`."""
+    context.obj = workspace
+
+
+app.command()(changing.demo)
+app.command()(changing.init)
+app.command()(changing.template)
+app.command("import")(changing.import_files)
+app.command()(changing.undo)
+app.command()(changing.refresh)
+app.command()(querying.status)
+app.command()(querying.forecast)
+app.command()(querying.retro)
+app.command()(querying.sql)
+app.command()(querying.tables)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Windows would otherwise write a redirected result in its code page.
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="replace")
+    try:
+        app(arguments, prog_name="salmoncast")
+    except UserError as error:
+        say(str(error))
+        sys.exit(1)
+    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+        say(f"Could not finish: {error}")
+        sys.exit(1)

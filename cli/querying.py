@@ -1,0 +1,158 @@
+"""Commands that read the published warehouse."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+from duckdb import DuckDBPyConnection
+
+from cli import preseason_views
+from cli.figures import words
+from cli.options import (
+    AllModelsOption,
+    Format,
+    FormatOption,
+    StockOption,
+    YearOption,
+    workspace_of,
+)
+from cli.output import paragraph, say, show, table
+from warehouse import queries
+from warehouse import status as state
+from warehouse.published import Rows, open_published
+from warehouse.workspace import Workspace
+
+
+def forecast(
+    context: typer.Context,
+    stock: StockOption = None,
+    year: YearOption = None,
+    all_models: AllModelsOption = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Show the pre-season forecasts."""
+    with _open_results(workspace_of(context)) as db:
+        selection = queries.select(db, stock, year)
+        rows = queries.forecasts(db, selection, all_models or stock is not None)
+        if not rows:
+            say(
+                "No forecasts match. Each is for the year after its series' last observation; "
+                "`salmoncast retro --year YYYY` shows past years."
+            )
+        if format is not Format.TABLE:
+            show(rows, format)
+        elif selection.stock:
+            preseason_views.every_model(rows)
+            if note := queries.stock_note(db, selection.stock):
+                paragraph(f"{selection.stock}: {note}")
+            preseason_views.skipped_models(queries.skipped_models(db, selection.stock))
+        elif all_models:
+            preseason_views.every_model(rows)
+        else:
+            preseason_views.recommended_forecasts(rows, queries.without_forecast(db))
+
+
+def retro(
+    context: typer.Context,
+    stock: StockOption = None,
+    year: YearOption = None,
+    all_models: AllModelsOption = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Show each model's skill, or one year's hindcasts."""
+    with _open_results(workspace_of(context)) as db:
+        selection = queries.select(db, stock, year)
+        if year is None:
+            rows = queries.model_skill(db, selection.stock)
+        else:
+            rows = queries.hindcasts(db, selection, all_models or stock is not None)
+        if not rows:
+            say("No hindcasts match. A year is hindcast once it has ten earlier observations.")
+        if format is not Format.TABLE:
+            show(rows, format)
+        elif rows and year is not None:
+            preseason_views.hindcasts(rows, by_year=True)
+        elif rows:
+            if stock:
+                past = queries.hindcasts(db, selection, all_models)
+                preseason_views.hindcasts(past, by_year=False)
+                print()
+            preseason_views.skill(rows)
+
+
+def status(context: typer.Context, format: FormatOption = Format.TABLE) -> None:
+    """Show warnings, the last run, data and skipped models."""
+    workspace = workspace_of(context)
+    with open_published(workspace) as db:
+        problems, run = state.problems(db, workspace), state.last_run(db)
+        data, skipped = state.freshness(db), queries.skipped_models(db, None)
+    if format is not Format.TABLE:
+        items = [
+            *(("problem", "", problem) for problem in problems),
+            *([("run", "", run)] if run else []),
+            *(("data", name, f"{n} rows, latest {latest}") for name, n, latest, *_ in data.values),
+            *(
+                ("skipped", r["stock"], f"{words(r['quantity'])}, {r['model']}: {r['reason']}")
+                for r in skipped.records()
+            ),
+        ]
+        show(Rows(("kind", "subject", "detail"), items), format)
+        return
+    for problem in problems:
+        paragraph(f"! {problem}", "  ")
+    if run:
+        paragraph(run)
+    print()
+    if data:
+        table(
+            "Data",
+            ("Table", "Rows", "Latest", "Last load", "Loaded (UTC)"),
+            (
+                (name, f"{count:,}", latest or "", str(load_id), f"{loaded_at:%Y-%m-%d %H:%M}")
+                for name, count, latest, load_id, loaded_at in data.values
+            ),
+            right=(1, 2, 3, 4),
+        )
+    else:
+        paragraph("No data yet. `salmoncast template returns` shows a layout to import.")
+    preseason_views.skipped_models(skipped)
+
+
+def sql(
+    context: typer.Context,
+    query: Annotated[str, typer.Argument(metavar="QUERY", help="A query in DuckDB's SQL.")],
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Run a read-only query."""
+    with open_published(workspace_of(context)) as db:
+        show(queries.analysts_query(db, query), format)
+
+
+def tables(
+    context: typer.Context,
+    name: Annotated[str | None, typer.Argument(metavar="[TABLE]", help="A table.")] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List the tables, or explain one table's columns."""
+    with open_published(workspace_of(context)) as db:
+        description, rows = queries.dictionary(db, name) if name else (None, queries.tables(db))
+    if format is not Format.TABLE:
+        show(rows, format)
+    elif description:
+        paragraph(f"{name}: {description}")
+        print()
+        table(None, ("Column", "Type", "Meaning"), rows.values)
+    else:
+        current = [row for row in rows.values if not row[0].endswith("_history")]
+        table(None, ("Table", "Description"), current)
+        paragraph("Each input and result table keeps its earlier rows in TABLE_history.")
+
+
+@contextmanager
+def _open_results(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
+    """Open the warehouse, and end by saying so if its results are stale or incomplete."""
+    with open_published(workspace) as db:
+        yield db
+        for caution in state.cautions(db, workspace):
+            say(caution)

@@ -1,0 +1,74 @@
+"""What the writing commands tell the user as they work."""
+
+import shutil
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+from rich.console import Console
+from rich.progress import track
+
+from cli.output import say
+from jobs.refresh import Run
+from warehouse.loading import Load
+
+Item = TypeVar("Item")
+_NAMES_LISTED = 12
+_SECONDS_BETWEEN_LOG_LINES = 5
+
+
+def progress(items: Sequence[Item], label: str) -> Iterator[Item]:
+    """A bar in a terminal; in a log, a line every few seconds."""
+    if sys.stderr.isatty():
+        yield from track(items, label, console=Console(stderr=True), transient=True)
+        return
+    last = time.monotonic()
+    for done, item in enumerate(items):
+        if time.monotonic() - last > _SECONDS_BETWEEN_LOG_LINES:
+            say(f"{label}: {done} of {len(items)}")
+            last = time.monotonic()
+        yield item
+
+
+def report_load(load: Load, dry_run: bool = False) -> None:
+    counts = f"{load.added:,} rows added, {load.revised:,} revised, {load.unchanged:,} unchanged"
+    if load.repeat:
+        say(f"{load.file}: already loaded (load {load.load_id}); nothing changed.")
+    elif dry_run:
+        say(f"{load.file}: would go into {load.table}: {counts}. Nothing was loaded.")
+    else:
+        say(f"{load.file}: load {load.load_id} into {load.table}: {counts}.")
+    if load.new_stocks:
+        more = len(load.new_stocks) - _NAMES_LISTED
+        listed = ", ".join(load.new_stocks[:_NAMES_LISTED])
+        say(f"  New stocks: {listed}{f' and {more} more' if more > 0 else ''}")
+    for warning in load.warnings:
+        say(f"  Warning: {warning}")
+
+
+def report_run(run: Run) -> bool:
+    """Tell what a refresh did, and return whether all of it succeeded."""
+    for load in run.loads:
+        report_load(load)
+    for rejection in run.rejections:
+        say(f"{rejection.reasons}\nNothing from it was loaded. It is now {rejection.set_aside_as}.")
+    for message in (*run.warnings, *run.failures):
+        say(message)
+    say(
+        f"Run {run.run_id}: {run.computed} tasks computed, {run.unchanged} unchanged, "
+        f"{len(run.failures)} failed, in {run.seconds:.1f} s."
+    )
+    return not (run.rejections or run.failures)
+
+
+def suggest_next(workspace: str) -> None:
+    program = "salmoncast" if shutil.which("salmoncast") else sys.argv[0]
+    say("\nTo try next:")
+    for arguments in (
+        'forecast --stock "Area 6"',
+        'retro --stock "Big Qualicum"',
+        "status",
+        "tables",
+    ):
+        say(f"  {program} -w {workspace} {arguments}")

@@ -1,0 +1,1 @@
+"""The products: each reads tables, calls a model and returns result frames."""

@@ -1,0 +1,118 @@
+"""A refresh: load the inbox, then recompute what changed in one transaction."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+
+from duckdb import DuckDBPyConnection
+from pandera.errors import SchemaError
+
+from jobs import judgements
+from jobs.preseason import PRESEASON
+from jobs.task import Job, Task
+from schemas.bookkeeping import RUNS
+from schemas.settings import Settings
+from warehouse import results
+from warehouse.inbox import Rejection, load_inbox
+from warehouse.loading import Load
+from warehouse.results import Computed
+from warehouse.settings_file import parse_settings
+from warehouse.status import describe_rejected
+from warehouse.store import insert, next_id, now, transaction
+from warehouse.workspace import Workspace
+
+JOBS = (PRESEASON,)
+
+Progress = Callable[[Sequence[Task], str], Iterable[Task]]
+
+
+@dataclass
+class Run:
+    """What a refresh did."""
+
+    run_id: int
+    loads: Sequence[Load]
+    rejections: Sequence[Rejection]
+    warnings: list[str]
+    failures: list[str] = field(default_factory=list)
+    computed: int = 0
+    unchanged: int = 0
+    seconds: float = 0.0
+
+
+def refresh(
+    db: DuckDBPyConnection, workspace: Workspace, progress: Progress, *, force: bool = False
+) -> Run:
+    started_at, clock = now(), time.perf_counter()
+    settings_text = workspace.settings_text()
+    settings = parse_settings(settings_text)
+    loads, rejections = load_inbox(db, workspace)
+    with transaction(db):
+        run_id = next_id(db, RUNS.name, "run_id")
+        run = Run(run_id, loads, rejections, list(judgements.unmatched(db, settings)))
+        for job in JOBS:
+            _run_job(db, job, settings, run, progress, force)
+        run.seconds = time.perf_counter() - clock
+        standing = db.execute("SELECT load_id FROM loads WHERE undone_at IS NULL ORDER BY ALL")
+        rejected = [describe_rejected(rejection.set_aside_as) for rejection in rejections]
+        about_files = [f"{load.file}: {warning}" for load in loads for warning in load.warnings]
+        entry = {
+            "run_id": run.run_id,
+            "started_at": started_at,
+            "seconds": run.seconds,
+            "version": version("salmoncast"),
+            "seed": settings.seed,
+            "settings": settings_text,
+            "loads": [load_id for (load_id,) in standing.fetchall()],
+            "tasks_computed": run.computed,
+            "tasks_unchanged": run.unchanged,
+            "failures": "\n".join([*rejected, *run.failures]) or None,
+            "warnings": "\n".join([*about_files, *run.warnings]) or None,
+        }
+        insert(db, RUNS.name, RUNS.frame([entry]))
+    return run
+
+
+def _run_job(
+    db: DuckDBPyConnection, job: Job, settings: Settings, run: Run, progress: Progress, force: bool
+) -> None:
+    """A task that fails loses its old results, which would otherwise pass for current ones."""
+    stored = results.fingerprints(db, job.name)
+    tasks = job.plan(db, settings)
+    wanted = {task.name: task.fingerprint() for task in tasks}
+    unchanged = set() if force else {name for name in wanted if stored.get(name) == wanted[name]}
+    computed = []
+    for task in progress([task for task in tasks if task.name not in unchanged], job.name):
+        clock = time.perf_counter()
+        try:
+            frames = task.compute()
+        except Exception as error:  # One stock's trouble is its own.
+            run.failures.append(_failure(task.name, error))
+        else:
+            computed.append(
+                Computed(task.name, wanted[task.name], time.perf_counter() - clock, frames)
+            )
+    computed = _valid(computed, run.failures)
+    results.retire(db, run.run_id, stored.keys() - unchanged)
+    results.write(db, run.run_id, job.name, computed)
+    run.computed += len(computed)
+    run.unchanged += len(unchanged)
+
+
+def _valid(computed: Sequence[Computed], failures: list[str]) -> list[Computed]:
+    """The tasks whose results keep their tables' rules. Checking all at once is far quicker."""
+    try:
+        for table, rows in results.combined(computed).items():
+            table.schema.validate(rows.drop("task"))
+    except SchemaError as error:
+        if len(computed) == 1:
+            failures.append(_failure(computed[0].task, error))
+            return []
+        middle = len(computed) // 2
+        return _valid(computed[:middle], failures) + _valid(computed[middle:], failures)
+    return list(computed)
+
+
+def _failure(task: str, error: Exception) -> str:
+    return f"{task} failed: {type(error).__name__}: {' '.join(str(error).split())[:300]}"

@@ -1,0 +1,65 @@
+"""The unit of work that a refresh recomputes or leaves alone."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+import forecasting
+import schemas
+from schemas.settings import Settings
+from schemas.table import Table
+
+Results = Mapping[Table, pl.DataFrame]
+
+
+@dataclass(frozen=True)
+class Task:
+    """A pure function bound to everything that it depends on."""
+
+    name: str
+    compute: partial[Results]
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(_program_hash())
+        for part in _canonical((self.compute.args, self.compute.keywords)):
+            digest.update(len(part).to_bytes(8) + part)
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Job:
+    """A product. `plan` lists its tasks, and sees the results of the jobs before it."""
+
+    name: str
+    plan: Callable[[DuckDBPyConnection, Settings], Sequence[Task]]
+
+
+@cache
+def _program_hash() -> bytes:
+    """Any change to the code that shapes results makes them stale, with or without a release."""
+    digest = hashlib.sha256()
+    for module_file in (forecasting.__file__, schemas.__file__, __file__):
+        for source in sorted(Path(module_file).parent.rglob("*.py")):
+            digest.update(source.read_bytes())
+    return digest.digest()
+
+
+def _canonical(value: object) -> Iterator[bytes]:
+    if isinstance(value, np.ndarray):
+        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    elif is_dataclass(value):
+        yield from _canonical([getattr(value, field.name) for field in fields(value)])
+    elif isinstance(value, Mapping):
+        yield from _canonical(list(value.items()))
+    elif isinstance(value, list | tuple):
+        yield b"%d items" % len(value)
+        for item in value:
+            yield from _canonical(item)
+    else:
+        yield repr(value).encode()
