@@ -1,0 +1,21 @@
+"""Timing whole commands."""
+
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+SALMONCAST = Path(sys.executable).with_name("salmoncast")
+
+
+def seconds(*command: object) -> float:
+    start = time.perf_counter()
+    subprocess.run([str(part) for part in command], check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def medians(commands: dict[str, list[object]], rounds: int) -> dict[str, float]:
+    """Each command's median time, taken in turns so that all meet the same load."""
+    times = [{name: seconds(*command) for name, command in commands.items()} for _ in range(rounds)]
+    return {name: statistics.median(each[name] for each in times) for name in commands}

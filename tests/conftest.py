@@ -1,0 +1,89 @@
+import json
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import pytest
+from hypothesis import settings
+
+from cli.main import main
+from warehouse.store import create_workspace
+from warehouse.workspace import Workspace
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    def json(self):
+        return json.loads(self.out)
+
+
+@dataclass
+class User:
+    """Runs real commands on a real workspace."""
+
+    root: Path
+    capsys: pytest.CaptureFixture
+
+    def run(self, *arguments, expect=0):
+        self.capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main(["-w", str(self.root), *map(str, arguments)])
+        result = Result(stop.value.code or 0, *self.capsys.readouterr())
+        assert result.status == expect, result.err
+        return result
+
+    def sql(self, query):
+        with duckdb.connect(self.root / "salmoncast.duckdb", read_only=True) as db:
+            return db.execute(query).fetchall()
+
+    def value(self, query):
+        ((value,),) = self.sql(query)
+        return value
+
+    def load(self, text, *options, name="data.csv", expect=0):
+        path = self.root.parent / name
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return self.run("import", path, *options, expect=expect)
+
+    def set(self, text):
+        (self.root / "salmoncast.toml").write_text(text)
+
+
+@pytest.fixture(autouse=True)
+def _terminal(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.delenv("SALMONCAST_WORKSPACE", raising=False)
+
+
+@pytest.fixture(scope="session")
+def empty_workspace(tmp_path_factory):
+    root = tmp_path_factory.mktemp("empty")
+    create_workspace(Workspace(root), print)
+    return root
+
+
+@pytest.fixture(scope="session")
+def demo_workspace(tmp_path_factory):
+    root = tmp_path_factory.mktemp("demo")
+    with pytest.raises(SystemExit) as stop:
+        main(["demo", str(root)])
+    assert not stop.value.code
+    return root
+
+
+@pytest.fixture
+def user(empty_workspace, tmp_path, capsys):
+    return User(shutil.copytree(empty_workspace, tmp_path / "workspace"), capsys)
+
+
+@pytest.fixture
+def demo(demo_workspace, tmp_path, capsys):
+    return User(shutil.copytree(demo_workspace, tmp_path / "demo"), capsys)

@@ -1,0 +1,157 @@
+import os
+
+import polars as pl
+import pytest
+
+from jobs import preseason
+from schemas.results import FORECASTS
+from tests.samples import FISH, returns_csv
+from warehouse import results
+
+LAST_RUN = "SELECT tasks_computed, tasks_unchanged FROM runs ORDER BY run_id DESC LIMIT 1"
+RUN_BY_STOCK = "SELECT DISTINCT stock, run_id FROM forecasts ORDER BY ALL"
+
+
+@pytest.fixture
+def two_stocks(user):
+    user.load(returns_csv("Alder"))
+    user.load(returns_csv("Birch"))
+    user.run("refresh")
+    return user
+
+
+def test_nothing_new_recomputes_nothing(demo):
+    rows = demo.value("SELECT count(*) FROM hindcasts_history")
+    demo.run("refresh")
+    assert demo.sql(LAST_RUN) == [(0, demo.value("SELECT count(*) FROM tasks"))]
+    assert demo.value("SELECT count(*) FROM hindcasts_history") == rows
+
+
+def test_only_the_changed_stock_is_recomputed_unless_forced(two_stocks):
+    two_stocks.load("stock,year,fish\nBirch,2012,800")
+    two_stocks.run("refresh")
+    assert two_stocks.sql(RUN_BY_STOCK) == [("Alder", 1), ("Birch", 2)]
+    assert two_stocks.sql("SELECT loads FROM runs ORDER BY run_id") == [([1, 2],), ([1, 2, 3],)]
+    two_stocks.run("refresh", "--force")
+    assert two_stocks.sql(RUN_BY_STOCK) == [("Alder", 3), ("Birch", 3)]
+
+
+def test_a_withdrawn_stock_loses_its_results(two_stocks):
+    two_stocks.run("undo", 1)
+    two_stocks.run("refresh")
+    for table in ("forecasts", "hindcasts", "model_skill"):
+        assert two_stocks.sql(f"SELECT DISTINCT stock FROM {table}") == [("Birch",)]
+
+
+def test_an_excluded_year_is_left_out_and_its_reason_shown(two_stocks):
+    two_stocks.set('[[stocks.ALDER.exclude]]\nyears = [2011]\nreason = "Fence washed out"')
+    assert "Settings have changed" in two_stocks.run("forecast").err
+    two_stocks.run("refresh")
+    assert two_stocks.sql(RUN_BY_STOCK) == [("Alder", 2), ("Birch", 1)]
+    lly = "SELECT year, round(p50) FROM forecasts WHERE stock = 'Alder' AND model = 'lly'"
+    assert two_stocks.sql(lly) == [(2012, 950)]
+    assert "leaves out 2011: Fence washed out" in two_stocks.run("forecast").out
+
+
+def test_settings_for_an_unknown_stock_draw_a_warning(two_stocks):
+    two_stocks.set('[[stocks.Alders.exclude]]\nyears = [2011]\nreason = "x"')
+    assert 'Did you mean "Alder"?' in two_stocks.run("refresh").err
+    assert '"Alders" are not used' in two_stocks.run("status").out
+
+
+def test_bad_settings_stop_the_refresh_before_the_inbox_is_touched(user):
+    (user.root / "inbox" / "a.csv").write_text(returns_csv())
+    user.set("sede = 4")
+    assert "unknown setting sede" in user.run("refresh", expect=1).err
+    assert (user.root / "inbox" / "a.csv").exists()
+
+
+def test_a_bad_file_is_set_aside_with_its_reasons_and_the_rest_goes_on(user):
+    inbox = user.root / "inbox"
+    (inbox / "bad.csv").write_text("stock,year,fish\nB,2000,many")
+    (inbox / "good.csv").write_text(returns_csv())
+    (inbox / "~$good.xlsx").write_text("an editor's lock file")
+    user.run("refresh", expect=3)
+    assert user.sql("SELECT DISTINCT stock FROM forecasts") == [("Alder",)]
+    assert (inbox / "rejected" / "bad.csv.reasons.txt").read_text() == (
+        'bad.csv line 2, column fish: "many" is not a number\n'
+    )
+    assert (inbox / "loaded" / "good.csv").exists()
+    assert [path.name for path in inbox.iterdir() if path.is_file()] == ["~$good.xlsx"]
+    user.run("refresh")
+    assert "inbox/rejected/bad.csv was not loaded" in user.run("status").out
+
+
+def test_inbox_files_load_oldest_first_and_never_overwrite_each_other(user):
+    for night in range(2):
+        for name, age, fish in (("a.csv", 2, 20 + night), ("b.csv", 1, 10 + night)):
+            (user.root / "inbox" / name).write_text(f"stock,year,fish\nA,2000,{fish}")
+            os.utime(user.root / "inbox" / name, (age, age))
+        user.run("refresh")
+    assert user.value("SELECT fish FROM returns") == 21
+    assert len(list((user.root / "inbox" / "loaded").iterdir())) == 4
+
+
+def crash(frames):
+    raise ZeroDivisionError("broken")
+
+
+def spoil(frames):
+    return frames | {FORECASTS: frames[FORECASTS].with_columns(p99=pl.lit(float("nan")))}
+
+
+@pytest.mark.parametrize("trouble", [crash, spoil])
+def test_one_stocks_failure_is_its_own_and_is_retried(two_stocks, monkeypatch, trouble):
+    compute = preseason._compute
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            preseason,
+            "_compute",
+            lambda s: trouble(compute(s)) if s.stock == "Alder" else compute(s),
+        )
+        two_stocks.run("refresh", "--force", expect=3)
+    assert two_stocks.sql(RUN_BY_STOCK) == [("Birch", 2)]
+    assert "total_return of Alder failed" in two_stocks.run("forecast").err
+    two_stocks.run("refresh")
+    assert two_stocks.sql(RUN_BY_STOCK) == [("Alder", 3), ("Birch", 2)]
+
+
+def test_a_failed_write_leaves_the_old_results_whole(two_stocks, monkeypatch):
+    write = results.write
+
+    def fills_the_disk(*arguments):
+        write(*arguments)
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(results, "write", fills_the_disk)
+        assert "No space left" in two_stocks.run("refresh", "--force", expect=1).err
+    two_stocks.run("refresh")
+    assert two_stocks.sql(RUN_BY_STOCK) == [("Alder", 1), ("Birch", 1)]
+
+
+def test_a_hindcast_is_the_forecast_that_the_earlier_data_gave(user):
+    user.load(returns_csv(fish=FISH[:11]))
+    user.run("refresh")
+    then = user.sql("SELECT * EXCLUDE (run_id) FROM forecasts ORDER BY model")
+    user.load(returns_csv(fish=[*FISH[:11], 0, 90000]))
+    user.run("refresh")
+    query = "SELECT * EXCLUDE (run_id, observed) FROM hindcasts WHERE year = 2011 ORDER BY model"
+    assert user.sql(query) == then
+    assert user.value("SELECT min(year) FROM hindcasts") == 2010
+
+
+@pytest.mark.parametrize("table", ["forecasts", "hindcasts"])
+def test_exactly_one_model_is_recommended(demo, table):
+    counts = f"SELECT count_if(recommended) FROM {table} GROUP BY stock, quantity, year"
+    assert set(demo.sql(counts)) == {(1,)}
+
+
+def test_skill_agrees_with_the_hindcasts_in_sql(demo):
+    stored = (
+        "SELECT n, rmse, mad, coverage_90 FROM model_skill WHERE stock = 'Area 6' ORDER BY model"
+    )
+    derived = """SELECT count(*), sqrt(avg((p50 - observed) ** 2)), avg(abs(p50 - observed)),
+                 avg((observed BETWEEN p05 AND p95)::INT)
+                 FROM hindcasts WHERE stock = 'Area 6' GROUP BY model ORDER BY model"""
+    assert demo.sql(stored) == [pytest.approx(row) for row in demo.sql(derived)]

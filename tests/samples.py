@@ -1,0 +1,34 @@
+"""Data for tests: small made-up files, the shipped example, and outside data where present."""
+
+import csv
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from forecasting.preseason.history import History, Series
+from forecasting.scales import Scale
+
+ROOT = Path(__file__).parent.parent
+OUTSIDE_DATA = ROOT.parent / "shared" / "data"
+needs_outside_data = pytest.mark.skipif(
+    not OUTSIDE_DATA.exists(), reason="the agencies' data files are not beside this checkout"
+)
+
+FISH = [900, 1200, 700, 1500, 1100, 800, 1300, 1000, 600, 1400, 950, 1250]
+
+
+def returns_csv(stock="Alder", fish=FISH, first_year=2000):
+    rows = (f"{stock},{first_year + i},{value}\n" for i, value in enumerate(fish))
+    return "stock,return_year,fish\n" + "".join(rows)
+
+
+def history(values, scale=Scale.LOG, years=None):
+    years = np.arange(2000, 2000 + len(values)) if years is None else np.array(years)
+    return History(Series(years, np.array(values, dtype=float)), scale)
+
+
+def example_rows(name):
+    (file,) = (f for f in files("warehouse.example").iterdir() if f.name.endswith(f"_{name}.csv"))
+    return list(csv.DictReader(file.read_text().splitlines()))

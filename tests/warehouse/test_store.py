@@ -1,0 +1,145 @@
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from tests.samples import returns_csv
+from warehouse import lock, migrations
+from warehouse.migrations import Migration
+
+OLD_DUCKDB = Path(sys.prefix) / "duckdb-1.4"
+
+
+@contextmanager
+def other_process(code):
+    """Run `code` in another process, which then waits until the block ends."""
+    script = f"{code}\nprint('ready', flush=True)\nimport sys\nsys.stdin.read()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], text=True, **pipes) as process:
+        assert process.stdout.readline() == "ready\n"
+        yield process
+
+
+def analyst(user, read_only, then=""):
+    path = str(user.root / "salmoncast.duckdb")
+    return other_process(f"import duckdb\ndb = duckdb.connect({path!r}, {read_only})\n{then}")
+
+
+def change_store(user, statement):
+    with duckdb.connect(user.root / "store" / "store.duckdb") as db:
+        db.execute(statement)
+
+
+@pytest.mark.parametrize("read_only", [True, False])
+def test_an_open_connection_blocks_neither_queries_nor_a_refresh(user, read_only):
+    (user.root / "inbox" / "returns.csv").write_text(returns_csv())
+    with analyst(user, read_only):
+        assert user.run("sql", "SELECT 1 AS n", "--format", "json").json() == [{"n": 1}]
+        user.run("refresh")
+        assert user.value("SELECT count(*) FROM forecasts") == 4
+
+
+def test_what_an_analyst_writes_to_the_published_copy_is_gone_after_a_refresh(user):
+    user.load(returns_csv())
+    with analyst(user, False, "db.execute('DELETE FROM returns_history')") as process:
+        process.kill()
+    user.run("refresh")
+    assert user.value("SELECT count(*) FROM returns") == 12
+
+
+@pytest.mark.skipif(not OLD_DUCKDB.exists(), reason="`make test` installs DuckDB 1.4 for this")
+def test_duckdb_1_4_reads_every_table_of_the_published_file(demo):
+    script = """
+import duckdb, sys
+assert duckdb.__version__.startswith("1.4.")
+db = duckdb.connect(sys.argv[1], read_only=True)
+for (name,) in db.execute("SHOW TABLES").fetchall():
+    print(name, len(db.execute(f"FROM {name}").fetchall()))
+"""
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script, demo.root / "salmoncast.duckdb"],
+        env=os.environ | {"PYTHONPATH": str(OLD_DUCKDB)},
+        text=True,
+    )
+    assert printed.splitlines() == [
+        f"{name} {demo.value(f'SELECT count(*) FROM {name}')}"
+        for (name,) in demo.sql("SHOW TABLES")
+    ]
+
+
+def test_a_second_writer_waits_then_says_who_holds_the_lock(user, monkeypatch):
+    monkeypatch.setattr(lock, "WAIT_SECONDS", 0.2)
+    holding = (
+        "import pathlib, warehouse.lock as lock\n"
+        f"held = lock.writer_lock(lock.Workspace(pathlib.Path({str(user.root)!r})), 'import')\n"
+        "held.__enter__()"
+    )
+    with other_process(holding) as process:
+        message = user.run("refresh", expect=1).err
+        assert f"locked by `salmoncast import` (process {process.pid} " in message
+        process.kill()
+    user.run("refresh")
+
+
+def test_a_refused_rename_publishes_under_a_dated_name(user, monkeypatch):
+    replace = Path.replace
+
+    def as_on_windows(self, target):
+        if target.name == "salmoncast.duckdb":
+            raise PermissionError
+        return replace(self, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", as_on_windows)
+        message = user.load(returns_csv()).err
+    (dated,) = user.root.glob("salmoncast-*.duckdb")
+    assert dated.name in message
+    assert len(user.run("sql", "FROM returns", "--format", "json").json()) == 12
+    user.run("refresh")
+    assert not dated.exists()
+
+
+def test_a_newer_format_is_refused_by_writers_and_readers(user):
+    change_store(user, "UPDATE store_format SET version = 99")
+    store = (user.root / "store" / "store.duckdb").read_bytes()
+    (user.root / "salmoncast.duckdb").write_bytes(store)
+    for command in ("refresh", "forecast"):
+        assert "has store format 99" in user.run(command, expect=1).err
+
+
+def test_a_migration_runs_once_after_a_backup(user, monkeypatch):
+    user.load(returns_csv())
+    step = Migration(2, "double", "UPDATE returns_history SET fish = 2 * fish")
+    monkeypatch.setattr(migrations, "MIGRATIONS", (step,))
+    assert "Upgrading the store to format 2" in user.run("refresh").err
+    user.run("refresh")
+    assert user.sql("SELECT max(fish), max(version) FROM returns, store_format") == [(3000, 2)]
+    with duckdb.connect(user.root / "store" / "format-1-backup.duckdb") as backup:
+        assert backup.execute("SELECT max(fish) FROM returns").fetchone() == (1500,)
+
+
+def test_a_migration_that_would_lose_rows_is_rolled_back(user, monkeypatch):
+    user.load(returns_csv())
+    with monkeypatch.context() as patch:
+        patch.setattr(migrations, "MIGRATIONS", (Migration(2, "bad", "TRUNCATE returns_history"),))
+        assert "would lose rows of returns_history" in user.run("refresh", expect=1).err
+    user.run("refresh")
+    assert user.sql("SELECT count(*), max(version) FROM returns, store_format") == [(12, 1)]
+
+
+def test_a_store_from_before_a_table_was_added_gains_it(user):
+    change_store(user, "DROP TABLE covariates_history; UPDATE store_format SET layout = 'older'")
+    user.load("covariate,year,value\nPDO,2000,-0.5")
+    assert user.value("SELECT value FROM covariates") == -0.5
+
+
+def test_a_missing_store_is_not_replaced_by_an_empty_one(user):
+    user.load(returns_csv())
+    (user.root / "store" / "store.duckdb").unlink()
+    assert "Restore it" in user.run("refresh", expect=1).err
+    assert "already a workspace" in user.run("init", expect=1).err
+    assert user.value("SELECT count(*) FROM returns") == 12
