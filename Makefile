@@ -12,20 +12,25 @@ test: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
-	$(BIN)/pytest -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 
 docs: .venv/dev
 	$(BIN)/python -m tests.generated_docs
 
-bench: .venv/runtime
+bench: .venv/bench
 	$(BIN)/python -m benchmarks.commands
 	$(BIN)/python -m benchmarks.preseason
+	$(BIN)/python -m benchmarks.tags
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/runtime: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable .
+	@touch $@
+
+.venv/bench: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable ".[bench]"
 	@touch $@
 
 # An older DuckDB, kept apart, lets the tests prove that analysts' clients can open the warehouse.

@@ -24,6 +24,13 @@ def percent(share: float | None) -> str:
     return "" if share is None else f"{share:.0%}"
 
 
+def chance(probability: float | None) -> str:
+    """Never 0% or 100%, which would promise too much."""
+    if probability is None or 0.01 <= probability <= 0.99:
+        return percent(probability)
+    return "<1%" if probability < 0.01 else ">99%"
+
+
 def words(name: str) -> str:
     return name.replace("_", " ")
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import duckdb
 import typer
 
-from cli import changing, querying
+from cli import changing, querying, studies
 from cli.output import say
 from warehouse.errors import UserError
 
@@ -59,9 +59,12 @@ app.command()(changing.undo)
 app.command()(changing.refresh)
 app.command()(querying.status)
 app.command()(querying.forecast)
+app.command()(querying.season)
 app.command()(querying.retro)
 app.command()(querying.sql)
 app.command()(querying.tables)
+app.command()(studies.simulate)
+app.command()(studies.mcmc)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

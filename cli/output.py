@@ -3,11 +3,13 @@
 import csv
 import json
 import math
+import os
 import shutil
 import sys
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
+from itertools import zip_longest
 
 from cli.options import Format
 from warehouse.published import Rows
@@ -29,24 +31,19 @@ def table(
     rows: Iterable[Sequence[str]],
     right: Collection[int] = (),
 ) -> None:
-    """Print a table. The columns in `right` are figures, which align right and never wrap."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for position, heading in enumerate(headings):
-        figures = position in right
-        grid.add_column(
-            Text(heading), justify="right" if figures else "left", no_wrap=figures, overflow="fold"
-        )
-    for row in rows:
-        grid.add_row(*map(Text, row))
-    console = Console()
+    """Print a table. The columns in `right` are figures; the others wrap to fit the terminal."""
+    cells = [headings, *rows]
+    widths = _widths(cells)
+    least = [
+        width if i in right else max(len(word) for row in cells for word in ["", *row[i].split()])
+        for i, width in enumerate(widths)
+    ]
+    for _ in range(sum(widths) + 2 * (len(widths) - 1) - shutil.get_terminal_size().columns):
+        if wrappable := [i for i, width in enumerate(widths) if width > least[i]]:
+            widths[max(wrappable, key=widths.__getitem__)] -= 1
     if title:
-        console.print(Text(title, style="bold"))
-    console.print(grid)
+        print(f"\x1b[1m{title}\x1b[0m" if sys.stdout.isatty() and os.name != "nt" else title)
+    _print_cells(cells, widths, right)
     print()
 
 
@@ -66,13 +63,33 @@ def show(rows: Rows, format: Format) -> None:
 def _plain_table(rows: Rows) -> None:
     """A line to a row however wide, so that no value is cut or folded."""
     cells = [list(rows.columns), *([_for_terminal(value) for value in row] for row in rows.values)]
-    positions = range(len(rows.columns))
-    widths = [max(len(row[i]) for row in cells) for i in positions]
-    numeric = [any(type(row[i]) in (int, float, Decimal) for row in rows.values) for i in positions]
-    cells.insert(1, ["-" * width for width in widths])
-    for row in cells:
-        padded = ((row[i].rjust if numeric[i] else row[i].ljust)(widths[i]) for i in positions)
-        print("  ".join(padded).rstrip())
+    numeric = {
+        i
+        for row in rows.values
+        for i, value in enumerate(row)
+        if type(value) in (int, float, Decimal)
+    }
+    _print_cells(cells, _widths(cells), numeric)
+
+
+def _widths(cells: Sequence[Sequence[str]]) -> list[int]:
+    return [max(map(len, column)) for column in zip(*cells, strict=True)]
+
+
+# rich would do this, but importing it and laying out a table doubles a query's time.
+def _print_cells(
+    cells: Sequence[Sequence[str]], widths: Sequence[int], right: Collection[int]
+) -> None:
+    for row in (cells[0], ["-" * width for width in widths], *cells[1:]):
+        wrapped = (
+            textwrap.wrap(cell, width, break_on_hyphens=False) if len(cell) > width else [cell]
+            for cell, width in zip(row, widths, strict=True)
+        )
+        for line in zip_longest(*wrapped, fillvalue=""):
+            padded = (
+                (part.rjust if i in right else part.ljust)(widths[i]) for i, part in enumerate(line)
+            )
+            print("  ".join(padded).rstrip())
 
 
 def _for_terminal(value: object) -> str:

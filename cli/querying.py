@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from duckdb import DuckDBPyConnection
 
-from cli import preseason_views
+from cli import preseason_views, skill_views, survival_views
 from cli.figures import words
 from cli.options import (
     AllModelsOption,
@@ -18,7 +18,7 @@ from cli.options import (
     workspace_of,
 )
 from cli.output import paragraph, say, show, table
-from warehouse import queries
+from warehouse import queries, season_queries
 from warehouse import status as state
 from warehouse.published import Rows, open_published
 from warehouse.workspace import Workspace
@@ -46,11 +46,41 @@ def forecast(
             preseason_views.every_model(rows)
             if note := queries.stock_note(db, selection.stock):
                 paragraph(f"{selection.stock}: {note}")
-            preseason_views.skipped_models(queries.skipped_models(db, selection.stock))
+            preseason_views.skipped_models(
+                queries.skipped_models(db, selection.stock, "NOT in_season")
+            )
         elif all_models:
             preseason_views.every_model(rows)
         else:
             preseason_views.recommended_forecasts(rows, queries.without_forecast(db))
+
+
+def season(
+    context: typer.Context,
+    stock: StockOption = None,
+    year: YearOption = None,
+    all_models: AllModelsOption = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Show the in-season updates and warnings."""
+    with _open_results(workspace_of(context)) as db:
+        selection = queries.select(db, stock, year)
+        rows = season_queries.updates(db, selection, all_models or stock is not None)
+        if not rows:
+            say("No in-season forecasts match. They need tag recoveries, releases and effort.")
+        if format is not Format.TABLE:
+            show(rows, format)
+            return
+        survival = rows.records()
+        if survival and selection.stock:
+            rates = season_queries.fishery_rates(db, selection.stock, survival[0]["year"])
+            survival_views.week_by_week(survival, rates)
+        elif survival:
+            survival_views.latest(survival)
+        if year is None:
+            for advisory in queries.advisories(db, selection.stock, "table_name = 'tag_catches'"):
+                paragraph(f"! {advisory}", "  ")
+            preseason_views.skipped_models(queries.skipped_models(db, selection.stock, "in_season"))
 
 
 def retro(
@@ -58,11 +88,20 @@ def retro(
     stock: StockOption = None,
     year: YearOption = None,
     all_models: AllModelsOption = False,
+    in_season: Annotated[
+        bool, typer.Option("--in-season", help="The in-season models, not the pre-season ones.")
+    ] = False,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Show each model's skill, or one year's hindcasts."""
+    if in_season and year:
+        season(context, stock, year, all_models, format)
+        return
     with _open_results(workspace_of(context)) as db:
         selection = queries.select(db, stock, year)
+        if in_season:
+            _inseason_skill(db, selection.stock, format)
+            return
         if year is None:
             rows = queries.model_skill(db, selection.stock)
         else:
@@ -78,7 +117,19 @@ def retro(
                 past = queries.hindcasts(db, selection, all_models)
                 preseason_views.hindcasts(past, by_year=False)
                 print()
-            preseason_views.skill(rows)
+            skill_views.preseason(rows)
+
+
+def _inseason_skill(db: DuckDBPyConnection, stock: str | None, format: Format) -> None:
+    rows = season_queries.inseason_skill(db, stock)
+    if not rows:
+        say("No in-season hindcasts match. They need past seasons whose outcome is known.")
+    if format is not Format.TABLE:
+        show(rows, format)
+    elif rows:
+        if warnings := season_queries.warning_skill(db, stock):
+            survival_views.warning_skill(warnings)
+        skill_views.in_season(rows, by_week=stock is not None)
 
 
 def status(context: typer.Context, format: FormatOption = Format.TABLE) -> None:
@@ -87,8 +138,10 @@ def status(context: typer.Context, format: FormatOption = Format.TABLE) -> None:
     with open_published(workspace) as db:
         problems, run = state.problems(db, workspace), state.last_run(db)
         data, skipped = state.freshness(db), queries.skipped_models(db, None)
+        warnings = season_queries.standing_warnings(db).records()
     if format is not Format.TABLE:
         items = [
+            *(("warning", r["stock"], survival_views.warning_sentence(r)) for r in warnings),
             *(("problem", "", problem) for problem in problems),
             *([("run", "", run)] if run else []),
             *(("data", name, f"{n} rows, latest {latest}") for name, n, latest, *_ in data.values),
@@ -99,6 +152,8 @@ def status(context: typer.Context, format: FormatOption = Format.TABLE) -> None:
         ]
         show(Rows(("kind", "subject", "detail"), items), format)
         return
+    for warning in warnings:
+        paragraph(survival_views.warning_sentence(warning), "  ")
     for problem in problems:
         paragraph(f"! {problem}", "  ")
     if run:

@@ -1,7 +1,7 @@
 """Predictive distributions, and the quantiles by which they are reported."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 from scipy.special import stdtrit
@@ -30,3 +30,29 @@ class StudentT:
     def quantiles(self, levels: Floats = LEVELS) -> Floats:
         deviates = stdtrit(self.degrees_of_freedom, levels)
         return self.scale.back(self.location + self.spread * deviates)
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """A distribution held as rising `values` with `weights` that sum to one: a grid, or draws."""
+
+    values: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, values: Floats, weights: Floats) -> Self:
+        order = values.argsort()
+        return cls(values[order], weights[order] / weights.sum())
+
+    @property
+    def mean(self) -> float:
+        return float(self.weights @ self.values)
+
+    def quantiles(self, levels: Floats = LEVELS) -> Floats:
+        return np.interp(levels, self._cumulative(), self.values)
+
+    def chance_at_or_below(self, value: float) -> float:
+        return float(np.interp(value, self.values, self._cumulative(), left=0, right=1))
+
+    def _cumulative(self) -> Floats:
+        return np.asarray(self.weights.cumsum() - self.weights / 2).clip(0, 1)

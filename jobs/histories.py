@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from forecasting.preseason.history import History, Series
+from forecasting.preseason.history import History
 from forecasting.scales import Scale
+from forecasting.series import Series
 from jobs.judgements import exclusions
+from jobs.rows import listed
 from schemas.settings import Settings
 
 
@@ -42,11 +44,11 @@ def subjects(db: DuckDBPyConnection, settings: Settings) -> list[Subject]:
     """).fetchall():
         observed = {y: value for y, value in zip(years, values, strict=True) if value is not None}
         incomplete = [year for year in years if year not in observed]
-        notes = [f"leaves out {_listed(incomplete)}: ages incomplete"] if incomplete else []
+        notes = [f"leaves out {listed(incomplete)}: ages incomplete"] if incomplete else []
         year = max(observed) + 1
         for exclusion in exclusions(settings, stock, quantity):
             if left_out := [y for y in exclusion.years if observed.pop(y, None) is not None]:
-                notes.append(f"leaves out {_listed(left_out)}: {exclusion.reason}")
+                notes.append(f"leaves out {listed(left_out)}: {exclusion.reason}")
         history = History(
             target=_series(list(observed), list(observed.values())),
             scale=Scale.LOGIT if unit == "proportion" else Scale.LOG,
@@ -88,7 +90,3 @@ def _series_by(
 
 def _series(years: Sequence[int], values: Sequence[float], known_ahead: bool = False) -> Series:
     return Series(np.array(years, dtype=np.int64), np.array(values, dtype=float), known_ahead)
-
-
-def _listed(years: Sequence[int]) -> str:
-    return ", ".join(map(str, years))

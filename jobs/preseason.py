@@ -9,8 +9,9 @@ from duckdb import DuckDBPyConnection
 from forecasting.preseason.backtest import YearForecast, backtest
 from forecasting.preseason.registry import MODELS
 from jobs.histories import Subject, subjects
+from jobs.rows import Row, joined, quantile_columns
 from jobs.task import Job, Results, Task
-from schemas.results import FORECASTS, HINDCASTS, MODEL_SKILL, QUANTILE_COLUMNS, SKIPPED_MODELS
+from schemas.results import FORECASTS, HINDCASTS, MODEL_SKILL, SKIPPED_MODELS
 from schemas.settings import Settings
 
 
@@ -45,7 +46,7 @@ def _compute(subject: Subject) -> Results:
         ),
         SKIPPED_MODELS: SKIPPED_MODELS.frame(
             [
-                series | {"model": model, "reason": reason}
+                series | {"model": model, "reason": reason, "in_season": False}
                 for model, reason in result.forecast.notes.items()
                 if model not in result.forecast.quantiles
             ]
@@ -53,20 +54,20 @@ def _compute(subject: Subject) -> Results:
     }
 
 
-def _rows(year: YearForecast, subject: Subject) -> Iterator[dict[str, object]]:
+def _rows(year: YearForecast, subject: Subject) -> Iterator[Row]:
     if year.choice is None:
         return
     for model, quantiles in year.quantiles.items():
         notes = [year.notes.get(model), *(subject.notes if year.observed is None else ())]
-        yield dict(zip(QUANTILE_COLUMNS, quantiles.tolist(), strict=True)) | {
+        yield quantile_columns(quantiles) | {
             "year": year.year,
             "model": model,
             "recommended": model == year.choice.model,
-            "note": "; ".join(filter(None, notes)) or None,
+            "note": joined(notes),
             "past_rmse": year.choice.past_rmse.get(model),
             "past_years": year.choice.years,
             "observed": year.observed,
         }
 
 
-PRESEASON = Job("preseason", _plan)
+JOB = Job("preseason", _plan)

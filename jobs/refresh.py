@@ -8,8 +8,7 @@ from importlib.metadata import version
 from duckdb import DuckDBPyConnection
 from pandera.errors import SchemaError
 
-from jobs import judgements
-from jobs.preseason import PRESEASON
+from jobs import advisories, inseason_skill, judgements, preseason, tags
 from jobs.task import Job, Task
 from schemas.bookkeeping import RUNS
 from schemas.settings import Settings
@@ -22,7 +21,7 @@ from warehouse.status import describe_rejected
 from warehouse.store import insert, next_id, now, transaction
 from warehouse.workspace import Workspace
 
-JOBS = (PRESEASON,)
+JOBS = (preseason.JOB, tags.JOB, inseason_skill.JOB, advisories.JOB)
 
 Progress = Callable[[Sequence[Task], str], Iterable[Task]]
 

@@ -53,6 +53,8 @@ def _program_hash() -> bytes:
 def _canonical(value: object) -> Iterator[bytes]:
     if isinstance(value, np.ndarray):
         yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    elif isinstance(value, pl.DataFrame):
+        yield value.write_csv().encode()
     elif is_dataclass(value):
         yield from _canonical([getattr(value, field.name) for field in fields(value)])
     elif isinstance(value, Mapping):

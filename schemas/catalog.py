@@ -1,6 +1,6 @@
 """Every table of the warehouse, by kind."""
 
-from schemas import annual, bookkeeping, results
+from schemas import annual, bookkeeping, inseason, results, tags
 
 INPUTS = (
     annual.STOCKS,
@@ -10,7 +10,22 @@ INPUTS = (
     annual.MARINE_SURVIVAL,
     annual.COVARIATES,
     annual.RECOVERY_REGIONS,
+    tags.RELEASES,
+    tags.CWT_RECOVERIES,
+    tags.EFFORT,
 )
-VIEWS = (annual.ANNUAL_SERIES,)
-RESULTS = (results.FORECASTS, results.HINDCASTS, results.MODEL_SKILL, results.SKIPPED_MODELS)
+VIEWS = (annual.ANNUAL_SERIES, tags.TAG_CATCHES)
+RESULTS = (
+    results.FORECASTS,
+    results.HINDCASTS,
+    results.MODEL_SKILL,
+    inseason.INSEASON_FORECASTS,
+    inseason.INSEASON_HINDCASTS,
+    inseason.INSEASON_SKILL,
+    inseason.SURVIVAL_WARNINGS,
+    inseason.WARNING_SKILL,
+    inseason.FISHERY_RATES,
+    results.SKIPPED_MODELS,
+    results.ADVISORIES,
+)
 BOOKKEEPING = (bookkeeping.LOADS, bookkeeping.RUNS, bookkeeping.TASKS, bookkeeping.STORE_FORMAT)

@@ -15,6 +15,14 @@ def stock_name(**options: Any) -> Any:
     return column("Name of the stock or aggregate", is_name=True, **options)
 
 
+def fishery_name(**options: Any) -> Any:
+    return column("Name of the fishery", is_name=True, **options)
+
+
+def week_number(meaning: str, **options: Any) -> Any:
+    return column(meaning, ge=1, le=54, **options)
+
+
 def calendar_year(meaning: str, **options: Any) -> Any:
     return column(meaning, ge=1800, le=2200, **options)
 

@@ -106,6 +106,15 @@ class SkippedModels(pa.DataFrameModel):
     quantity: str = quantity_name()
     model: str = model_name()
     reason: str = column("Why there is no forecast")
+    in_season: bool = column("Whether it is an in-season model")
+
+
+class Advisories(pa.DataFrameModel):
+    """Input rows that were loaded but need a look: they could not be used, or seem wrong."""
+
+    stock: str = stock_name(optional=True)
+    table_name: str = column("Table or view that holds the rows")
+    message: str = column("What was found, and what to do")
 
 
 FORECAST_KEY = ("stock", "quantity", "year", "model")
@@ -113,3 +122,4 @@ FORECASTS = Table.of(Forecasts, "forecasts", key=FORECAST_KEY)
 HINDCASTS = Table.of(Hindcasts, "hindcasts", key=FORECAST_KEY)
 MODEL_SKILL = Table.of(ModelSkill, "model_skill", key=("stock", "quantity", "model"))
 SKIPPED_MODELS = Table.of(SkippedModels, "skipped_models")
+ADVISORIES = Table.of(Advisories, "advisories")

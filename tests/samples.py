@@ -1,14 +1,18 @@
 """Data for tests: small made-up files, the shipped example, and outside data where present."""
 
 import csv
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from forecasting.preseason.history import History, Series
+from forecasting.preseason.history import History
 from forecasting.scales import Scale
+from forecasting.series import Series
+from forecasting.tags.simulation import simulate
+from jobs.tag_studies import papers_world
 
 ROOT = Path(__file__).parent.parent
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"
@@ -32,3 +36,23 @@ def history(values, scale=Scale.LOG, years=None):
 def example_rows(name):
     (file,) = (f for f in files("warehouse.example").iterdir() if f.name.endswith(f"_{name}.csv"))
     return list(csv.DictReader(file.read_text().splitlines()))
+
+
+def simulated_tag_histories(weeks=6):
+    """Three correlated stocks, each with the others as neighbours."""
+    world = papers_world()
+    world = replace(
+        world,
+        correlation=0.8,
+        weeks=world.weeks[:weeks],
+        effort=world.effort[:, :weeks],
+        catchability=world.catchability[:, :weeks],
+    )
+    stocks = simulate(world, np.random.default_rng(1))
+    return [
+        replace(
+            stock,
+            neighbours={str(i): other for i, other in enumerate(stocks) if other is not stock},
+        )
+        for stock in stocks
+    ]

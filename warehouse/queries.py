@@ -37,6 +37,11 @@ def selected_rows(
     return fetch(db, query, stock=selection.stock, year=selection.year)
 
 
+def of_stock(db: DuckDBPyConnection, table: str, stock: str | None, order: str) -> Rows:
+    query = f"FROM {table} WHERE $stock IS NULL OR stock = $stock ORDER BY {order}"
+    return fetch(db, query, stock=stock)
+
+
 def forecasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
     order = "quantity DESC, year, stock, recommended DESC, past_rmse, model"
     return selected_rows(db, "forecasts", selection, order, "true" if all_models else "recommended")
@@ -48,13 +53,18 @@ def hindcasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) ->
 
 
 def model_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:
-    query = "FROM model_skill WHERE $stock IS NULL OR stock = $stock"
-    return fetch(db, f"{query} ORDER BY quantity DESC, stock, rank", stock=stock)
+    return of_stock(db, "model_skill", stock, "quantity DESC, stock, rank")
 
 
-def skipped_models(db: DuckDBPyConnection, stock: str | None) -> Rows:
-    query = "FROM skipped_models WHERE $stock IS NULL OR stock = $stock ORDER BY ALL"
-    return fetch(db, query, stock=stock)
+def skipped_models(db: DuckDBPyConnection, stock: str | None, where: str = "true") -> Rows:
+    return of_stock(db, f"(FROM skipped_models WHERE {where})", stock, "ALL")
+
+
+def advisories(db: DuckDBPyConnection, stock: str | None, where: str = "true") -> list[str]:
+    """As sentences. Those that name no stock may concern any."""
+    query = f"""SELECT concat(stock || ': ', message) FROM advisories
+                WHERE coalesce(stock = $stock, true) AND {where} ORDER BY ALL"""
+    return [message for (message,) in fetch(db, query, stock=stock).values]
 
 
 def without_forecast(db: DuckDBPyConnection) -> Rows:
@@ -63,7 +73,8 @@ def without_forecast(db: DuckDBPyConnection) -> Rows:
         db,
         """SELECT stock, quantity, min(reason) AS reason FROM skipped_models
            ANTI JOIN forecasts USING (stock, quantity)
-           SEMI JOIN annual_series USING (stock, quantity) GROUP BY ALL ORDER BY ALL""",
+           SEMI JOIN annual_series USING (stock, quantity)
+           WHERE NOT in_season GROUP BY ALL ORDER BY ALL""",
     )
 
 

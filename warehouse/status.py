@@ -5,6 +5,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from warehouse.published import Rows
+from warehouse.queries import advisories
 from warehouse.workspace import Workspace
 
 
@@ -33,6 +34,7 @@ def cautions(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
 def problems(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
     set_aside = [describe_rejected(path) for path in workspace.rejected_files()]
     found = [*cautions(db, workspace), *_of_last_run(db, "warnings"), *set_aside]
+    found += advisories(db, None)
     return list(dict.fromkeys(found))
 
 

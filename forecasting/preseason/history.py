@@ -4,31 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Self
 
-import numpy as np
-
-from forecasting.arrays import Floats, Ints
 from forecasting.scales import Scale
-
-
-@dataclass(frozen=True)
-class Series:
-    """Values by return year, in order. A year without an observation is absent.
-
-    `known_ahead` marks what is measured before the return that it is filed under, such as the
-    cohort's jacks or February's salinity, so that the forecast year's own value may be used.
-    """
-
-    years: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    values: Floats = field(default_factory=lambda: np.empty(0))
-    known_ahead: bool = False
-
-    def __len__(self) -> int:
-        return len(self.years)
-
-    def known_before(self, year: int) -> Self:
-        """The part that was known before the return of `year` began."""
-        end = self.years.searchsorted(year + self.known_ahead)
-        return type(self)(self.years[:end], self.values[:end], self.known_ahead)
+from forecasting.series import Series
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from forecasting.preseason.backtest import backtest
-from forecasting.preseason.history import History, Series
+from forecasting.preseason.history import History
 from forecasting.preseason.model import Model, Prediction
 from forecasting.preseason.registry import MODELS
 from forecasting.scales import Scale
+from forecasting.series import Series
 
 YEARS = np.delete(np.arange(1980, 2010), [4, 13])
 CUT = 1999

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from importlib.resources import files
 
+import polars as pl
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
@@ -28,3 +29,9 @@ def load_example(db: DuckDBPyConnection, workspace: Workspace) -> Iterator[Load]
     for file in sorted(example.iterdir(), key=lambda file: file.name):
         if file.name.endswith(".csv"):
             yield load_bytes(db, _PREFIX + file.name, file.read_bytes(), ReadOptions())
+
+
+def example_table(name: str) -> pl.DataFrame:
+    """One of the example's files, by its name without number or extension."""
+    (file,) = (f for f in files(__name__).iterdir() if f.name.endswith(f"_{name}.csv"))
+    return pl.read_csv(file.read_bytes(), infer_schema_length=None)

@@ -1,0 +1,26 @@
+"""What the terminal views all do with rows."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from cli.output import paragraph
+
+Record = dict[str, Any]
+
+
+def grouped(records: Iterable[Record], *keys: str) -> dict[tuple[Any, ...], list[Record]]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[tuple(record[key] for key in keys)].append(record)
+    return groups
+
+
+def starred(record: Record) -> str:
+    return f"{record['model']} *" if record["recommended"] else str(record["model"])
+
+
+def print_notes(records: Iterable[Record], about: str) -> None:
+    """Each note once, after the stocks or models that it is about."""
+    for (note,), group in grouped((r for r in records if r["note"]), "note").items():
+        paragraph(f"{', '.join(dict.fromkeys(r[about] for r in group))}: {note}.", "  ")

@@ -1,0 +1,129 @@
+"""In-season survival and its warnings in the terminal."""
+
+from collections.abc import Sequence
+
+from cli.figures import amount, chance, span, words
+from cli.output import paragraph, table
+from cli.records import Record, grouped, print_notes, starred
+from warehouse.published import Rows
+
+_SURVIVAL = ("Survival", "90% interval")
+
+
+def latest(records: Sequence[Record]) -> None:
+    """Each stock's last update."""
+    weeks = grouped(records, "stock").values()
+    last = [r for updates in weeks for r in updates if r["as_of"] == updates[-1]["as_of"]]
+    for (year,), group in grouped(last, "year").items():
+        table(
+            f"Marine survival in {year}, from tag recoveries",
+            ("Stock", "Week", "Model", *_SURVIVAL, "Critical", "Chance", "Warn?"),
+            (
+                (
+                    *(r["stock"], str(r["week"]), r["model"], *_survival(r)),
+                    amount(r["critical_survival"], "proportion"),
+                    chance(r["prob_critical"]),
+                    _advice(r),
+                )
+                for r in group
+            ),
+            right=(1, 3, 4, 5, 6),
+        )
+    paragraph("Chance is that of survival at or below critical.")
+    _cautions(last, "stock")
+
+
+def week_by_week(records: Sequence[Record], rates: Rows) -> None:
+    last = records[-1]
+    table(
+        f"{last['stock']}: marine survival in {last['year']}, from tag recoveries",
+        ("Week", "Model", *_SURVIVAL, "Chance", "Costs: yes", "no", "Warn?"),
+        (
+            (
+                *(str(r["week"]), starred(r), *_survival(r), chance(r["prob_critical"])),
+                *(_cost(r["cost_if_warned"]), _cost(r["cost_if_not_warned"]), _advice(r)),
+            )
+            for r in records
+        ),
+        right=(0, 2, 3, 4, 5, 6),
+    )
+    legend = f"* Recommended. Week {last['week']} ends on {last['as_of']}."
+    if last["critical_survival"]:
+        critical = amount(last["critical_survival"], "proportion")
+        legend += (
+            f" Chance is that of survival at or below {critical}."
+            " Of warning and not warning, the lower expected cost decides."
+        )
+    if last.get("observed") is not None:
+        legend += f" The post-season estimate is {amount(last['observed'], 'proportion')}."
+    paragraph(legend)
+    _cautions(records, "model")
+    for (fishery,), group in grouped(rates.records(), "fishery").items():
+        print()
+        table(fishery, ("", "Median", "90% interval"), map(_rate, group), right=(1, 2))
+
+
+def warning_sentence(r: Record) -> str:
+    verdict = "WARNING" if r["warning"] else "No warning"
+    doubts = ", but too close to call" * r["too_close"] + " (inexact computation)" * r["flagged"]
+    return (
+        f"{verdict}{doubts}: {r['stock']}, {r['year']} week {r['week']}: "
+        f"{chance(r['prob_critical'])} chance that marine survival is at or below "
+        f"{amount(r['critical_survival'], 'proportion')}."
+    )
+
+
+def warning_skill(rows: Rows) -> None:
+    table(
+        "Warnings in past seasons",
+        ("Stock", "Model", "Detected", "Weeks of notice", "False warnings", "Cost"),
+        (
+            (
+                r["stock"],
+                starred(r),
+                f"{r['detected']} of {r['critical_years']}",
+                amount(r["weeks_of_notice"], "weeks"),
+                f"{r['false_warnings']} of {r['other_years']}",
+                f"{r['cost']:g}",
+            )
+            for r in rows.records()
+        ),
+        right=(2, 3, 4, 5),
+    )
+
+
+def _survival(r: Record) -> tuple[str, str]:
+    return amount(r["p50"], "proportion") + "?" * r["flagged"], span(
+        r["p05"], r["p95"], "proportion"
+    )
+
+
+def _cost(cost: float | None) -> str:
+    return "" if cost is None else f"{cost:.2f}"
+
+
+def _advice(r: Record) -> str:
+    if r["warning"] is None:
+        return ""
+    return ("YES" if r["warning"] else "no") + (", close" if r["too_close"] else "")
+
+
+def _cautions(records: Sequence[Record], about: str) -> None:
+    if any(r["too_close"] for r in records):
+        paragraph("close: the expected costs are too close to call.")
+    if any(r["flagged"] for r in records):
+        paragraph("?: the computation is inexact. Check it with `salmoncast mcmc`.")
+    print_notes(records, about)
+
+
+def _rate(r: Record) -> tuple[str, str, str]:
+    if r["quantity"] != "catchability":
+        unit = r["unit"]
+        return (
+            words(r["quantity"]).capitalize(),
+            amount(r["p50"], unit),
+            span(r["p05"], r["p95"], unit),
+        )
+    weeks = "–".join(map(str, dict.fromkeys((r["first_week"], r["last_week"]))))
+    label = f"Catchability {r['unit']}, week {weeks}"
+    return label, f"{r['p50']:.2g}", f"{r['p05']:.2g} to {r['p95']:.2g}"

@@ -1,0 +1,151 @@
+"""`calibrated`: what the discussion of Cox et al. (2003) asks for.
+
+Catchability is calibrated on post-season survival and tracked from year to year, catches vary
+more than Poisson counts do, and every fishery adds to one likelihood.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, logit, softmax
+
+from forecasting.arrays import Floats
+from forecasting.distributions import Tabulated
+from forecasting.errors import CannotForecastError
+from forecasting.series import Series
+from forecasting.tags import priors, tracking
+from forecasting.tags.history import Catches, TagHistory
+from forecasting.tags.model import Assumptions, Catchability, FisheryRates, SurvivalPosterior
+from forecasting.tags.tracking import LOG_FACTORS, Calibration, Pattern
+
+_LOGITS = np.arange(logit(1e-6), logit(0.99), 0.04)
+_MIN_SEASONS = 2
+_SEASONS_TO_STAND_ALONE = 3
+# How far a stock's log catchability may lie from a pattern of its own, or from its neighbours'.
+_OWN_LEVEL_SD, _BORROWED_LEVEL_SD = 1.5, 0.5
+# Fisheries share part of their error, such as that of the post-season estimates.
+_CORRELATION_OF_FISHERIES = 0.25
+_PRIOR_YEARS_OF_VARIANCE = 4
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """One fishery's: `joint` is the likelihood by survival and log factor, times the latter's
+    prior. `precision` is roughly that of the log survival which this fishery alone would give."""
+
+    fishery: str
+    catches: Catches
+    pattern: Pattern
+    joint: Floats
+    precision: float
+    lenders: Sequence[str]
+
+
+def forecast(history: TagHistory, year: int, stated: Assumptions) -> SurvivalPosterior:
+    reporting = [name for name, rows in history.catches.items() if year in rows.year]
+    evidence = list(filter(None, (_evidence(history, name, year) for name in reporting)))
+    if not evidence:
+        raise CannotForecastError(
+            f"needs {_MIN_SEASONS} earlier seasons with both tags and marine_survival, "
+            "of this stock or its neighbours"
+        )
+    prior = priors.stock_prior(history, stated)
+    log_prior = _log_prior(prior, stated)
+    weights, coarse = (_posterior(log_prior, evidence, stride) for stride in (1, 2))
+    error = (
+        np.abs(weights.cumsum() - coarse.cumsum()).max() + weights[:10].sum() + weights[-10:].sum()
+    )
+
+    notes = [prior.note] if prior.note else []
+    if lenders := dict.fromkeys(name for each in evidence for name in each.lenders):
+        notes.append(f"borrows catchability from {', '.join(lenders)}")
+    if unused := [name for name in reporting if name not in {each.fishery for each in evidence}]:
+        notes.append(f"leaves out {', '.join(unused)}, for want of earlier seasons")
+    rates = [_rates(each, weights, year) for each in evidence]
+    return SurvivalPosterior(Tabulated(expit(_LOGITS), weights), rates, float(error), notes)
+
+
+def borrows(history: TagHistory, year: int) -> bool:
+    """Whether the stock's own record is too short to do without its neighbours'."""
+    calibrations = (_calibration(rows, history.survival, year) for rows in history.catches.values())
+    return any(_seasons(each) < _SEASONS_TO_STAND_ALONE for each in calibrations)
+
+
+def _evidence(history: TagHistory, fishery: str, year: int) -> _Evidence | None:
+    catches = _with_shares(history.catches[fishery])
+    own = _calibration(catches, history.survival, year)
+    borrowed = {}
+    if _seasons(own) < _SEASONS_TO_STAND_ALONE:
+        offered = {
+            name: _calibration(_with_shares(other.catches[fishery]), other.survival, year)
+            for name, other in history.neighbours.items()
+            if fishery in other.catches
+        }
+        borrowed = {name: each for name, each in offered.items() if _seasons(each)}
+    calibrations = [own, *borrowed.values()]
+    if max(map(_seasons, calibrations)) < _MIN_SEASONS:
+        return None
+    pattern = tracking.weekly_pattern(calibrations)
+    season = catches.where(catches.year == year)
+    level_sd = _BORROWED_LEVEL_SD if borrowed else _OWN_LEVEL_SD
+    factor = tracking.predict_factor(own, pattern, season, level_sd)
+    expected = np.outer(expit(_LOGITS), pattern.exposure(season))
+    log_likelihood = tracking.log_count_likelihood(season.tags.sum(), expected)
+    joint = np.exp((log_likelihood - log_likelihood.max()).clip(-300)) * factor
+    variance = factor @ (LOG_FACTORS - factor @ LOG_FACTORS) ** 2 + 1 / (season.tags.sum() + 0.5)
+    return _Evidence(fishery, catches, pattern, joint, 1 / variance, list(borrowed))
+
+
+def _with_shares(catches: Catches) -> Catches:
+    return replace(catches, sampled=catches.share_sampled)
+
+
+def _calibration(catches: Catches, survival: Series, year: int) -> Calibration:
+    known = survival.at(catches.year)
+    usable = (catches.year < year) & (known > 0)
+    return Calibration(catches.where(usable), known[usable])
+
+
+def _seasons(calibration: Calibration) -> int:
+    return len(np.unique(calibration.catches.year))
+
+
+def _log_prior(prior: priors.StockPrior, stated: Assumptions) -> Floats:
+    """Student's t, since the mean and variance of a short record are themselves uncertain."""
+    own = max(prior.years - 1, 0)
+    freedom = own + _PRIOR_YEARS_OF_VARIANCE
+    variance = prior.sd**2
+    if prior.years and not stated.prior_logit_sd:
+        pooled = own * variance + _PRIOR_YEARS_OF_VARIANCE * priors.USUAL_LOGIT_SD**2
+        variance = pooled / freedom * (1 + 1 / prior.years)
+    density: Floats = (
+        -(freedom + 1) / 2 * np.log1p((_LOGITS - prior.mean) ** 2 / variance / freedom)
+    )
+    return density
+
+
+def _posterior(log_prior: Floats, evidence: Sequence[_Evidence], stride: int) -> Floats:
+    """The likelihood is discounted by the variance that correlated errors add to their mean."""
+    precisions = np.array([each.precision for each in evidence])
+    fisheries_in_effect = np.sqrt(precisions).sum() ** 2 / precisions.sum()
+    discount = 1 + _CORRELATION_OF_FISHERIES * (fisheries_in_effect - 1)
+    log_likelihood = sum(np.log(each.joint[:, ::stride].sum(axis=1)) for each in evidence)
+    weights: Floats = softmax(log_prior + log_likelihood / discount)
+    return weights
+
+
+def _rates(evidence: _Evidence, survival_weights: Floats, year: int) -> FisheryRates:
+    weights = (survival_weights / evidence.joint.sum(axis=1)) @ evidence.joint
+    factors, catchability = np.exp(LOG_FACTORS), evidence.pattern.catchability
+    to_date, in_season = (
+        Tabulated(-np.expm1(-factors * (catchability @ effort)), weights)
+        for effort in evidence.catches.season_effort(year)
+    )
+    season = evidence.catches.where(evidence.catches.year == year)
+    means = season.effort_during @ catchability / season.effort_during.sum(axis=1)
+    periods = [
+        Catchability(int(first), int(last), Tabulated(factors * mean, weights))
+        for first, last, mean in zip(season.first_week, season.last_week, means, strict=True)
+    ]
+    return FisheryRates(evidence.fishery, periods, to_date, in_season)

@@ -1,0 +1,117 @@
+"""The removal model of Cox et al. (2003), as a log posterior. Equation numbers are the paper's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Self
+
+import numpy as np
+from scipy.special import expit
+
+from forecasting.arrays import Floats, Ints
+from forecasting.tags.history import WEEKS, Catches
+from forecasting.tags.priors import Normal
+
+# A flat prior on log catchability leaves the posterior improper. This one spans 2,500-fold, about
+# a median at which a week of mean effort takes 3.5% of the fish, whatever the unit of effort.
+LOG_CATCHABILITY_SD = 2.0
+_USUAL_WEEKLY_RATE = 0.035
+# Without this, each added week would tighten the prior on their common level.
+_CORRELATION_OF_WEEKS = 0.75
+
+
+def share_caught(catchability: Floats, effort_before: Floats, effort_during: Floats) -> Floats:
+    """Equations 1 and 2: the share of the survivors that each row's weeks take.
+
+    Taking away each earlier week's catch in turn leaves exp(−Σ catchability × effort) of them.
+    """
+    available = np.exp(-catchability @ effort_before.T)
+    caught: Floats = available * -np.expm1(-catchability @ effort_during.T)
+    return caught
+
+
+@dataclass(frozen=True)
+class StockData:
+    """One stock's catches, with effort summed into the periods that each have a catchability.
+
+    Weeks that no catch tells apart form one period. `in_period` and `in_year` hold 0 or 1.
+    """
+
+    in_period: Floats
+    in_year: Floats
+    effort_before: Floats
+    effort_during: Floats
+    tags: Floats
+    tagged_and_sampled: Floats
+    prior_catchability: float
+
+    @classmethod
+    def of(cls, catches: Catches, years: Ints, prior_catchability: float | None) -> Self:
+        during = catches.effort_during
+        period = np.union1d(catches.first_week, catches.last_week + 1).searchsorted(WEEKS, "right")
+        in_period = (period[:, None] == np.unique(period[during.any(axis=0)])).astype(float)
+        return cls(
+            in_period=in_period,
+            in_year=(catches.year[:, None] == years).astype(float),
+            effort_before=catches.effort_before @ in_period,
+            effort_during=during @ in_period,
+            tags=catches.tags,
+            tagged_and_sampled=catches.tagged * catches.share_sampled,
+            prior_catchability=prior_catchability or _USUAL_WEEKLY_RATE / during[during > 0].mean(),
+        )
+
+    @property
+    def periods(self) -> int:
+        return len(self.in_period.T)
+
+    def terms(self, log_catchability: Floats) -> tuple[Floats, Floats]:
+        """The log posterior's terms that lack survival, and each year's tags if all survived."""
+        catchability = np.exp(log_catchability.clip(-300, 300))
+        expected = self.tagged_and_sampled * share_caught(
+            catchability, self.effort_before, self.effort_during
+        )
+        from_catches = np.log(expected + 1e-300) @ self.tags
+        from_prior = self.log_catchability_prior.log_density(log_catchability)
+        return from_catches + from_prior, expected @ self.in_year
+
+    @cached_property
+    def log_catchability_prior(self) -> Normal:
+        correlation = _CORRELATION_OF_WEEKS + (1 - _CORRELATION_OF_WEEKS) * np.eye(self.periods)
+        mean = np.full(self.periods, np.log(self.prior_catchability))
+        return Normal(mean, LOG_CATCHABILITY_SD**2 * correlation)
+
+
+@dataclass(frozen=True)
+class Removal:
+    """Stocks that are fitted together. Arrays of survival run by draw, year and stock."""
+
+    stocks: Sequence[StockData]
+    prior: Normal
+
+    @cached_property
+    def yearly_tags(self) -> Floats:
+        return np.stack([stock.tags @ stock.in_year for stock in self.stocks], axis=-1)
+
+    def by_stock(self, columns: Floats) -> list[Floats]:
+        """Split columns that run through each stock's periods in turn."""
+        edges = accumulate((stock.periods for stock in self.stocks), initial=0)
+        return [columns[:, start:end] for start, end in pairwise(edges)]
+
+    def catchability_terms(self, log_catchability: Floats) -> tuple[Floats, Floats]:
+        parts = zip(self.stocks, self.by_stock(log_catchability), strict=True)
+        terms, if_all_survived = zip(*(stock.terms(part) for stock, part in parts), strict=True)
+        return np.sum(terms, axis=0), np.stack(if_all_survived, axis=-1)
+
+    def survival_terms(self, logit_survival: Floats, if_all_survived: Floats) -> Floats:
+        survival = expit(logit_survival)
+        likelihood = self.yearly_tags * np.log(survival + 1e-300) - if_all_survived * survival
+        terms: Floats = (likelihood.sum(axis=-1) + self.prior.log_density(logit_survival)).sum(
+            axis=1
+        )
+        return terms
+
+    def log_posterior(self, log_catchability: Floats, logit_survival: Floats) -> Floats:
+        """Equations 5 and 7. The likelihood is Σ(C ln Ĉ − Ĉ); equation 3 swaps C and Ĉ."""
+        terms, if_all_survived = self.catchability_terms(log_catchability)
+        return terms + self.survival_terms(logit_survival, if_all_survived)

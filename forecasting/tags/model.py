@@ -1,0 +1,52 @@
+"""What the in-season survival models are told, and what they answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from forecasting.distributions import Tabulated
+
+Objective = Literal["likelihood", "normal", "multivariate"]
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """The analyst's statements. Each that is None is taken from the stock's record.
+
+    `objective`, `whole_record_prior`, `prior_catchability` and `fishery` concern `removal` alone.
+    """
+
+    objective: Objective = "normal"
+    whole_record_prior: bool = False
+    prior_survival: float | None = None
+    prior_logit_sd: float | None = None
+    prior_catchability: float | None = None
+    fishery: str | None = None
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class Catchability:
+    first_week: int
+    last_week: int
+    per_unit_effort: Tabulated
+
+
+@dataclass(frozen=True)
+class FisheryRates:
+    """The share of the survivors that a fishery has taken, and will take at its usual effort."""
+
+    fishery: str
+    catchability: Sequence[Catchability]
+    exploitation_to_date: Tabulated
+    exploitation_in_season: Tabulated
+
+
+@dataclass(frozen=True)
+class SurvivalPosterior:
+    """`numerical_error` is about how far a chance taken from `survival` may be from exact."""
+
+    survival: Tabulated
+    fisheries: Sequence[FisheryRates]
+    numerical_error: float
+    notes: Sequence[str]

@@ -1,0 +1,126 @@
+"""A fishery's catchability, calibrated on earlier seasons of known survival.
+
+Catchability is a weekly pattern times a factor for the season. The log of that factor is a level
+that drifts from year to year, plus a heavy-tailed error. Every unknown lies on a grid, so the
+filter is exact and an odd first season cannot mislead it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import softmax
+
+from forecasting.arrays import Floats
+from forecasting.tags.equations import share_caught
+from forecasting.tags.history import WEEKS, Catches
+
+_STEP = 0.05
+LOG_FACTORS = _STEP * np.arange(-120, 81)
+_LEVELS = _STEP * np.arange(-50, 51)
+_ERRORS = _STEP * np.arange(-170, 131)
+# Variation of 5% beyond Poisson keeps the likelihood of a large count wider than the grid's step.
+_COUNT_SIZE = 400
+
+# Each combination is weighed by its prior and by how well it predicted earlier seasons.
+_DRIFTS = np.array([0.0, 0.05, 0.1, 0.2])
+_DRIFT_PRIOR = np.array([0.3, 0.3, 0.25, 0.15])
+_SEASON_NOISES = np.geomspace(0.06, 0.9, 8)
+_TIMING_NOISES = (0.03, 0.12, 0.35)
+_EFFORT_POWERS = {1.0: 0.6, 0.5: 0.25, 0.0: 0.15}
+_NOISE, _TIMING, _POWER = np.array([*product(_SEASON_NOISES, _TIMING_NOISES, _EFFORT_POWERS)]).T
+_ERROR_PRIOR = np.exp(-((np.log(_NOISE / 0.25) / 0.7) ** 2) / 2) * [
+    *map(_EFFORT_POWERS.get, _POWER)
+]
+_JUMPS = (_LEVELS - _LEVELS[:, None]) / (_DRIFTS[:, None, None] + 1e-9)
+# Rounding, here and below, keeps out subnormal numbers, on which arithmetic is very slow.
+_YEARLY_DRIFT = softmax(-(_JUMPS**2) / 2, axis=2).round(15)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Catches from seasons of known survival, with that survival on each row."""
+
+    catches: Catches
+    survival: Floats
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Mean catchability and effort by week number."""
+
+    catchability: Floats
+    effort: Floats
+
+    def exposure(self, rows: Catches) -> Floats:
+        """The tags that these rows would hold if every smolt survived, for each log factor."""
+        catchability = np.outer(np.exp(LOG_FACTORS), self.catchability)
+        shares = share_caught(catchability, rows.effort_before, rows.effort_during)
+        return shares @ (rows.tagged * rows.sampled)
+
+
+def weekly_pattern(calibrations: Sequence[Calibration]) -> Pattern:
+    """Fit equations 1 and 2 with survival known, each week shrunk by two tags toward the mean."""
+    effort = np.concatenate([c.catches.effort for c in calibrations])
+    covers = np.concatenate([c.catches.covers for c in calibrations])
+    tags = np.concatenate([c.catches.tags for c in calibrations])
+    fish = np.concatenate([c.survival * c.catches.tagged * c.catches.sampled for c in calibrations])
+    mean = (tags.sum() + 0.5) / (fish @ (effort * covers).sum(axis=1))
+    catchability = np.full(len(WEEKS), mean)
+    for _ in range(8):
+        rate = catchability * effort
+        expected = fish[:, None] * covers * np.exp(rate - rate.cumsum(axis=1)) * -np.expm1(-rate)
+        shared_out = (tags / (expected.sum(axis=1) + 1e-300)) @ expected
+        catchability = (shared_out + 2) / (expected.sum(axis=0) / catchability + 2 / mean)
+        # More tags than survivors, which no catchability explains, must not run away with it.
+        catchability = catchability.clip(max=20 * mean)
+    return Pattern(catchability, (effort * covers).sum(axis=0) / covers.sum(axis=0).clip(1))
+
+
+def log_count_likelihood(tags: float, expected: Floats) -> Floats:
+    """Poisson, very slightly widened into a negative binomial."""
+    widened = (tags + _COUNT_SIZE) * np.log1p(expected / _COUNT_SIZE)
+    likelihood: Floats = tags * np.log(expected + 1e-300) - widened
+    return likelihood
+
+
+def predict_factor(own: Calibration, pattern: Pattern, season: Catches, level_sd: float) -> Floats:
+    """The chance of each log factor in this season's weeks, from the same weeks of earlier ones."""
+    belief = _ERROR_PRIOR[:, None] * _student(_LEVELS / level_sd) * _DRIFT_PRIOR[:, None, None]
+    comparable = (own.catches.covers & season.covers.any(axis=0)).any(axis=1)
+    year = int(season.year[0])
+    for earlier in range(own.catches.year[comparable].min(initial=year), year):
+        if (chosen := comparable & (own.catches.year == earlier)).any():
+            rows = own.catches.where(chosen)
+            expected = own.survival[chosen][0] * pattern.exposure(rows)
+            by_factor = softmax(log_count_likelihood(rows.tags.sum(), expected)).round(15)
+            by_level_and_error = sliding_window_view(np.pad(by_factor, 100), len(_ERRORS))
+            belief = belief * (_error_chances(rows, pattern) @ by_level_and_error.T.copy())
+        belief = belief / belief.sum() @ _YEARLY_DRIFT
+    pairs = zip(belief.sum(axis=0), _error_chances(season, pattern), strict=True)
+    chances: Floats = np.sum([np.convolve(errors, levels, "valid") for levels, errors in pairs], 0)
+    return chances / float(chances.sum())
+
+
+def _error_chances(rows: Catches, pattern: Pattern) -> Floats:
+    """A season's error is wider the less of it has been seen, since the run may be early or late.
+
+    Catch may also rise less than in proportion to effort, which shifts the error's centre.
+    """
+    seen = pattern.catchability * rows.covers.any(axis=0)
+    usual, whole = seen @ pattern.effort, pattern.catchability @ pattern.effort
+    share_seen = max(float(usual / whole), 0.02)
+    relative_effort = seen @ rows.effort[-1] / usual if usual else 1.0
+    centre = (_POWER - 1) * np.log(relative_effort)
+    scale = np.sqrt(_NOISE**2 + _TIMING**2 * (1 / share_seen - 1))
+    chances: Floats = _student((_ERRORS - centre[:, None]) / scale[:, None]) / scale[:, None]
+    return chances
+
+
+def _student(deviates: Floats) -> Floats:
+    """Student's t with four degrees of freedom, up to a constant."""
+    base = 1 + deviates**2 / 4
+    density: Floats = 1 / (base * base * np.sqrt(base))
+    return density

@@ -1,0 +1,116 @@
+"""Tables of in-season results."""
+
+from datetime import date
+from typing import Any
+
+import pandera.polars as pa
+
+from schemas.columns import fishery_name, proportion, stock_name, week_number, year_of_return
+from schemas.results import FORECAST_KEY, Quantiles, Scores, model_name
+from schemas.table import Table, column
+
+MAX_NUMERICAL_ERROR = 0.02
+
+
+def _as_of() -> Any:
+    return column("Last day of the data used; for tags, the Saturday that ends the week")
+
+
+def _numerical_error() -> Any:
+    return column("About how far a chance from this posterior may be from exact", ge=0)
+
+
+def _flagged() -> Any:
+    return column(
+        f"Whether numerical_error is above {MAX_NUMERICAL_ERROR}; if so, distrust the row"
+    )
+
+
+class Update(Quantiles):
+    as_of: date = _as_of()
+    week: int = week_number("For tags, the last statistical week of the data used", optional=True)
+    mean: float = column("Mean of the distribution", ge=0, lt=float("inf"))
+    numerical_error: float = _numerical_error()
+    flagged: bool = _flagged()
+
+
+class InseasonForecasts(Update):
+    """Forecasts in each stock's latest season, for each week or day so far: one row per model, and
+    exactly one recommended per stock, quantity and as_of."""
+
+
+class InseasonHindcasts(Update):
+    """What each in-season model would have forecast in past seasons, from what was known then."""
+
+    observed: float = column("What happened; empty if not known", optional=True, ge=0)
+
+
+class InseasonSkill(Scores):
+    """Scores of the in-season hindcasts, on the cases common to a series' models: for each week,
+    and over all of them."""
+
+    week: int = week_number("The week scored; empty for all", optional=True)
+
+
+class SurvivalWarnings(pa.DataFrameModel):
+    """Whether to warn of critically low marine survival, for each week of every season."""
+
+    stock: str = stock_name()
+    year: int = year_of_return()
+    week: int = week_number("Last statistical week of the data used")
+    as_of: date = _as_of()
+    model: str = model_name()
+    recommended: bool = column("Whether this is the model to use")
+    critical_survival: float = proportion(
+        "Survival at or below which the fishery should stay closed"
+    )
+    prob_critical: float = proportion("Chance that survival is at or below critical_survival")
+    cost_if_warned: float = column("Expected cost of warning: that of a false warning × its chance")
+    cost_if_not_warned: float = column("Expected cost of not warning: that of a miss × its chance")
+    warning: bool = column("Whether warning has the lower expected cost")
+    too_close: bool = column("Whether the two costs are too close to call")
+    numerical_error: float = _numerical_error()
+    flagged: bool = _flagged()
+    observed: float = proportion("Post-season survival; empty if not known", optional=True)
+
+
+class WarningSkill(pa.DataFrameModel):
+    """How the warnings would have done, on the seasons common to a stock's models. The advice that
+    stood when the fishery would open is what counts."""
+
+    stock: str = stock_name()
+    model: str = model_name()
+    recommended: bool = column("Whether this model is recommended now")
+    critical_years: int = column("Seasons in which survival proved critical")
+    detected: int = column("Of those, the seasons with a warning")
+    weeks_of_notice: float = column(
+        "Mean time for which those warnings had stood unbroken", "weeks", optional=True
+    )
+    other_years: int = column("Seasons in which survival was not critical")
+    false_warnings: int = column("Of those, the seasons with a warning")
+    cost: float = column("Total cost of the misses and false warnings")
+
+
+class FisheryRates(Quantiles):
+    """From tags: a fishery's catchability at each season's last count, and at each count the share
+    of the survivors taken so far (exploitation_to_date) and by the end of a season of usual effort
+    (exploitation_in_season). Without a sampling rate, these are of the sampled catch alone."""
+
+    as_of: date = _as_of()
+    week: int = week_number("Last statistical week of the data used")
+    fishery: str = fishery_name()
+    first_week: int = week_number("First week to which a catchability applies", optional=True)
+    last_week: int = week_number("Last week to which it applies", optional=True)
+
+
+_KEY = (*FORECAST_KEY, "as_of")
+INSEASON_FORECASTS = Table.of(InseasonForecasts, "inseason_forecasts", key=_KEY)
+INSEASON_HINDCASTS = Table.of(InseasonHindcasts, "inseason_hindcasts", key=_KEY)
+INSEASON_SKILL = Table.of(
+    InseasonSkill, "inseason_skill", key=("stock", "quantity", "model", "week")
+)
+SURVIVAL_WARNINGS = Table.of(
+    SurvivalWarnings, "survival_warnings", key=("stock", "year", "week", "model")
+)
+WARNING_SKILL = Table.of(WarningSkill, "warning_skill", key=("stock", "model"))
+FISHERY_RATES = Table.of(FisheryRates, "fishery_rates", key=(*_KEY, "fishery", "first_week"))

@@ -1,0 +1,125 @@
+"""Tables of coded-wire tags and fishing effort."""
+
+import pandera.polars as pa
+import polars as pl
+
+from schemas.columns import (
+    calendar_year,
+    fish_count,
+    fishery_name,
+    rows_where,
+    stock_name,
+    week_number,
+)
+from schemas.table import Table, column
+
+_WEEK = ("stat_week", "statistical_week")
+_YEAR = ("return_year", "run_year")
+
+
+class Releases(pa.DataFrameModel):
+    """Juveniles released with coded-wire tags, by tag code or as a brood's total."""
+
+    stock: str = stock_name()
+    brood_year: int = calendar_year("Year in which their parents spawned")
+    tagged: float = fish_count("Fish released with a tag, after tag loss")
+    tag_code: str = column("Tag code; empty for the brood's total", optional=True, is_name=True)
+
+    @pa.dataframe_check(name="tag_code", error="is given to two releases")
+    @classmethod
+    def _codes_are_used_once(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        releases = pl.struct("stock", "brood_year").n_unique().over("tag_code")
+        return rows_where(data, pl.col("tag_code").is_null() | (releases == 1))
+
+
+class CwtRecoveries(pa.DataFrameModel):
+    """Coded-wire tags recovered in a fishery, by week or span of weeks. Give 0 for a week that was
+    sampled and had none. A week that is absent is unknown until a later one is reported."""
+
+    stock: str = stock_name(optional=True)
+    tag_code: str = column("Tag code, as in releases", optional=True, is_name=True)
+    brood_year: int = calendar_year(
+        "Brood of the fish, if no tag code gives it; empty for year − 3, as in coho", optional=True
+    )
+    fishery: str = fishery_name()
+    year: int = calendar_year("Year of the catch", also_called=_YEAR)
+    week: int = week_number(
+        "Statistical week, or the first of a span", also_called=(*_WEEK, "first_week")
+    )
+    last_week: int = week_number("Last week of a span; empty for a single week", optional=True)
+    observed: int = fish_count("Tags found in the sample; empty if not known", optional=True)
+    estimated: float = fish_count("Those tags expanded to the whole catch", optional=True)
+    recovery_id: str = column("Tells apart rows of one week, which are added", optional=True)
+
+    @pa.dataframe_check(name="stock", error="a stock or a tag code is required")
+    @classmethod
+    def _says_whose_tags(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return rows_where(data, pl.coalesce("stock", "tag_code").is_not_null())
+
+    @pa.dataframe_check(name="last_week", error="is before the first week")
+    @classmethod
+    def _span_runs_forward(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return rows_where(data, pl.col("last_week") >= pl.col("week"))
+
+    @pa.dataframe_check(name="estimated", error="cannot be an expansion of the tags observed")
+    @classmethod
+    def _expansion_is_upward(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        observed, estimated = pl.col("observed"), pl.col("estimated")
+        return rows_where(data, (estimated >= observed) & ((observed > 0) | (estimated == 0)))
+
+    @pa.dataframe_check(name="brood_year", error="is not before the year of the catch")
+    @classmethod
+    def _caught_after_hatching(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return rows_where(data, pl.col("brood_year") < pl.col("year"))
+
+
+class Effort(pa.DataFrameModel):
+    """Fishing effort by week. Give 0 for a week in which the fishery was closed."""
+
+    fishery: str = fishery_name()
+    year: int = calendar_year("Year of the fishery", also_called=_YEAR)
+    week: int = week_number("Statistical week", also_called=_WEEK)
+    effort: float = column("Effort; empty if not known", nullable=True, ge=0, le=10**12)
+    unit: str = column("Unit of effort, one for all a fishery's rows", optional=True, is_name=True)
+    sampled: float = column(
+        "Share of the catch that was examined for tags", "proportion", optional=True, ge=0, le=1
+    )
+
+
+class TagCatches(pa.DataFrameModel):
+    """Tags by stock, brood, fishery and week, beside their release and the effort. The models use
+    only the rows whose status is counted or zero."""
+
+    stock: str = column("Name of the stock; empty if the tag code has no release", nullable=True)
+    brood_year: int = column("Brood of the fish", nullable=True)
+    fishery: str = fishery_name()
+    year: int = column("Year of the catch")
+    week: int = column("Statistical week, or the first of a span")
+    last_week: int = column("Last week of the span; the same as week for a single one")
+    tagged: float = fish_count("Fish of this brood that were released with a tag", nullable=True)
+    effort: float = column("Effort in these weeks; empty unless all are known", nullable=True)
+    observed: int = fish_count("Tags found in the sample; empty if not known", nullable=True)
+    estimated: float = fish_count("Those tags expanded to the whole catch", nullable=True)
+    sampled: float = column(
+        "Share of the catch examined: observed / estimated, or else as in effort, or else as for "
+        "other stocks that week",
+        "proportion",
+        nullable=True,
+    )
+    status: str = column(
+        "counted; zero (sampled, with no row); not reported; no release; no effort; or overlapping "
+        "(rows that may count the same tags twice)"
+    )
+
+
+RELEASES = Table.of(Releases, "releases", key=("stock", "brood_year", "tag_code"))
+CWT_RECOVERIES = Table.of(
+    CwtRecoveries,
+    "cwt_recoveries",
+    key=("stock", "tag_code", "brood_year", "fishery", "year", "week", "recovery_id"),
+    one_of=(("observed",), ("estimated",)),
+)
+EFFORT = Table.of(Effort, "effort", key=("fishery", "year", "week"))
+TAG_CATCHES = Table.of(
+    TagCatches, "tag_catches", key=("stock", "brood_year", "fishery", "year", "week")
+)
