@@ -21,6 +21,8 @@ bench: .venv/bench
 	$(BIN)/python -m benchmarks.commands
 	$(BIN)/python -m benchmarks.preseason
 	$(BIN)/python -m benchmarks.tags
+	$(BIN)/python -m benchmarks.grid
+	$(BIN)/python -m benchmarks.albion
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""Timing whole commands."""
+"""Running and timing whole commands."""
 
 import statistics
 import subprocess
@@ -6,7 +6,16 @@ import sys
 import time
 from pathlib import Path
 
+import duckdb
+
 SALMONCAST = Path(sys.executable).with_name("salmoncast")
+# Agencies' files that may not be redistributed, where they lie beside the checkout.
+OUTSIDE_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+def query(workspace: Path, sql: str) -> list[tuple]:
+    with duckdb.connect(workspace / "salmoncast.duckdb", read_only=True) as db:
+        return db.execute(sql).fetchall()
 
 
 def seconds(*command: object) -> float:

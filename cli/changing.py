@@ -24,6 +24,12 @@ class DecimalMark(StrEnum):
     COMMA = "comma"
 
 
+class DateOrder(StrEnum):
+    DMY = "dmy"
+    MDY = "mdy"
+    YMD = "ymd"
+
+
 def demo(
     context: typer.Context,
     folder: Annotated[
@@ -91,6 +97,9 @@ def import_files(
     decimal: Annotated[
         DecimalMark | None, typer.Option(help="The decimal mark, if the numbers leave it open.")
     ] = None,
+    date_order: Annotated[
+        DateOrder | None, typer.Option(help="Of day, month and year, if the dates leave it open.")
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the files and count the changes only.")
     ] = False,
@@ -101,7 +110,7 @@ def import_files(
     from warehouse.readers.reading import ReadOptions
     from warehouse.store import open_store
 
-    options = ReadOptions(table, _assigned(assignments or []), decimal)
+    options = ReadOptions(table, _assigned(assignments or []), decimal, date_order)
     loads = []
     with open_store(workspace_of(context), "import", say) as db:
         for path in files:

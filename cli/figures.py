@@ -36,7 +36,9 @@ def words(name: str) -> str:
 
 
 def titled(quantity: str, unit: str) -> str:
-    return words(quantity).capitalize() + ("" if unit == "proportion" else f" ({unit})")
+    return words(quantity).capitalize().replace("cpue", "CPUE") + (
+        "" if unit in ("proportion", "CPUE") else f" ({unit})"
+    )
 
 
 def _significant(value: float, max_decimals: int) -> str:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Annotated
 
 import typer
 from duckdb import DuckDBPyConnection
 
-from cli import preseason_views, skill_views, survival_views
+from cli import preseason_views, run_size_views, skill_views, survival_views
 from cli.figures import words
 from cli.options import (
     AllModelsOption,
@@ -18,6 +19,7 @@ from cli.options import (
     workspace_of,
 )
 from cli.output import paragraph, say, show, table
+from cli.records import Record, grouped
 from warehouse import queries, season_queries
 from warehouse import status as state
 from warehouse.published import Rows, open_published
@@ -59,28 +61,43 @@ def season(
     context: typer.Context,
     stock: StockOption = None,
     year: YearOption = None,
+    as_of: Annotated[
+        datetime | None,
+        typer.Option(metavar="DATE", formats=["%Y-%m-%d"], help="As it stood on this day."),
+    ] = None,
     all_models: AllModelsOption = False,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Show the in-season updates and warnings."""
     with _open_results(workspace_of(context)) as db:
         selection = queries.select(db, stock, year)
-        rows = season_queries.updates(db, selection, all_models or stock is not None)
+        detailed = all_models or stock is not None
+        rows = season_queries.updates(db, selection, as_of.date() if as_of else None, detailed)
         if not rows:
-            say("No in-season forecasts match. They need tag recoveries, releases and effort.")
+            say("No in-season forecasts match. They need tag recoveries or a test fishery.")
         if format is not Format.TABLE:
             show(rows, format)
             return
-        survival = rows.records()
+        records = rows.records()
+        _runs(db, [r for r in records if r["fishery"]], detailed)
+        survival = [r for r in records if not r["fishery"]]
         if survival and selection.stock:
-            rates = season_queries.fishery_rates(db, selection.stock, survival[0]["year"])
+            rates = season_queries.fishery_rates(db, selection.stock, survival[-1]["as_of"])
             survival_views.week_by_week(survival, rates)
         elif survival:
             survival_views.latest(survival)
-        if year is None:
-            for advisory in queries.advisories(db, selection.stock, "table_name = 'tag_catches'"):
+        if not (year or as_of):
+            in_season = "table_name IN ('tag_catches', 'test_fishery')"
+            for advisory in queries.advisories(db, selection.stock, in_season):
                 paragraph(f"! {advisory}", "  ")
             preseason_views.skipped_models(queries.skipped_models(db, selection.stock, "in_season"))
+
+
+def _runs(db: DuckDBPyConnection, records: list[Record], detailed: bool) -> None:
+    for (stock,), group in grouped(records, "stock").items():
+        run_size_views.notice(group, *season_queries.decisions(db, stock, group[-1]["as_of"]))
+        if detailed:
+            run_size_views.detail(group)
 
 
 def retro(
@@ -95,7 +112,7 @@ def retro(
 ) -> None:
     """Show each model's skill, or one year's hindcasts."""
     if in_season and year:
-        season(context, stock, year, all_models, format)
+        season(context, stock, year, None, all_models, format)
         return
     with _open_results(workspace_of(context)) as db:
         selection = queries.select(db, stock, year)
@@ -129,7 +146,7 @@ def _inseason_skill(db: DuckDBPyConnection, stock: str | None, format: Format) -
     elif rows:
         if warnings := season_queries.warning_skill(db, stock):
             survival_views.warning_skill(warnings)
-        skill_views.in_season(rows, by_week=stock is not None)
+        skill_views.in_season(rows, detailed=stock is not None)
 
 
 def status(context: typer.Context, format: FormatOption = Format.TABLE) -> None:

@@ -68,7 +68,7 @@ def suggest_next(workspace: str) -> None:
     for arguments in (
         'forecast --stock "Area 6"',
         'retro --stock "Big Qualicum"',
-        "season --year 1997",
+        "season --as-of 1997-10-20",
         "status",
         "tables",
     ):

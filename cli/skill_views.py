@@ -25,19 +25,32 @@ def preseason(rows: Rows) -> None:
     )
 
 
-def in_season(rows: Rows, by_week: bool) -> None:
+def in_season(rows: Rows, detailed: bool) -> None:
     for (quantity, unit), group in grouped(rows.records(), "quantity", "unit").items():
+        labelled = ((_when(r) if detailed else r["stock"] * (_when(r) == "all"), r) for r in group)
         table(
             f"{titled(quantity, unit)}: skill of in-season hindcasts",
-            ("Week" if by_week else "Stock", "Model", "Cases", *_SCORES),
-            (
-                (str(r["week"] or "all") if by_week else r["stock"], *_scores(r))
-                for r in group
-                if by_week or r["week"] is None
-            ),
+            ("When" if detailed else "Stock", "Model", "Cases", *_SCORES),
+            ((label, *_scores(r)) for label, r in labelled if label),
             right=range(2, 9),
         )
     paragraph(f"* Recommended. {_LEGEND}")
+
+
+def _when(r: Record) -> str:
+    """Empty for rows that only SQL and --format give: a run is shown twice a month."""
+    if r["week"] is not None:
+        return f"week {r['week']}"
+    is_run = r["quantity"] == "run_size"
+    if r["month_day"] is not None:
+        return str(r["month_day"]) if is_run and r["month_day"].endswith(("-01", "-15")) else ""
+    if r["days_from_peak"] is not None:
+        return (
+            f"peak{r['days_from_peak']:+d}"
+            if is_run and r["days_from_peak"] in (-14, -7, 0, 7, 14)
+            else ""
+        )
+    return "all"
 
 
 def _scores(r: Record) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Scores of forecasts against outcomes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,10 @@ _TINY = 1e-12
 
 @dataclass(frozen=True)
 class Skill:
-    """Mean scores over `n` forecasts. `mape` is a proportion, and leaves out outcomes of zero."""
+    """Mean scores over `n` forecasts. `mape` is a proportion, and leaves out outcomes of zero.
+
+    `mad` is equation 13 of Simpson et al. (2001), with the mean that the printed formula lacks.
+    """
 
     n: int
     rmse: float
@@ -31,11 +35,6 @@ def rmse(forecast: Floats, observed: Floats) -> float:
     return float(np.sqrt(np.mean((forecast - observed) ** 2)))
 
 
-def mad(forecast: Floats, observed: Floats) -> float:
-    """Simpson et al. (2001), equation 13, with the mean that the printed formula lacks."""
-    return float(np.mean(np.abs(forecast - observed)))
-
-
 def weighted_interval_score(quantiles: Floats, observed: Floats, scale: Scale) -> Floats:
     """Twice the mean pinball loss of each row of quantiles, on the log or logit scale."""
     bounded = np.clip(quantiles, _TINY, np.inf if scale is Scale.LOG else 1 - _TINY)
@@ -44,24 +43,35 @@ def weighted_interval_score(quantiles: Floats, observed: Floats, scale: Scale) -
     return 2 * loss
 
 
-def skill(quantiles: Floats, observed: Floats, scale: Scale) -> Skill:
-    """Score rows of the nine quantiles against their outcomes."""
+def losses(quantiles: Floats, observed: Floats, scale: Scale) -> Mapping[str, Floats]:
+    """For each row of the nine quantiles, what `Skill` averages. That of rmse is its square."""
     median = quantiles[:, P50]
-    positive = observed > 0
-    relative_error = np.abs(median[positive] / observed[positive] - 1)
     # The medians join in so that a stand-in for zero exists even when every outcome is zero.
     transformable = scale.off_the_bounds(np.concatenate([observed, median]))[: len(observed)]
 
-    def coverage(lower: int, upper: int) -> float:
-        return float(np.mean((quantiles[:, lower] <= observed) & (observed <= quantiles[:, upper])))
+    def inside(lower: int, upper: int) -> Floats:
+        return ((quantiles[:, lower] <= observed) & (observed <= quantiles[:, upper])).astype(float)
 
+    return {
+        "rmse": (median - observed) ** 2,
+        "mad": np.abs(median - observed),
+        "mape": np.abs(median / np.where(observed > 0, observed, np.nan) - 1),
+        "wis": weighted_interval_score(quantiles, transformable, scale),
+        "coverage_50": inside(P25, P75),
+        "coverage_80": inside(P10, P90),
+        "coverage_90": inside(P05, P95),
+    }
+
+
+def skill(quantiles: Floats, observed: Floats, scale: Scale) -> Skill:
+    """Score rows of the nine quantiles against their outcomes."""
+    by_case = losses(quantiles, observed, scale)
+    means = {name: float(values.mean()) for name, values in by_case.items()}
+    relative = by_case["mape"][observed > 0]
+    del means["mape"]
     return Skill(
         n=len(observed),
-        rmse=rmse(median, observed),
-        mad=mad(median, observed),
-        mape=float(relative_error.mean()) if positive.any() else None,
-        wis=float(weighted_interval_score(quantiles, transformable, scale).mean()),
-        coverage_50=coverage(P25, P75),
-        coverage_80=coverage(P10, P90),
-        coverage_90=coverage(P05, P95),
+        rmse=means.pop("rmse") ** 0.5,
+        mape=float(relative.mean()) if len(relative) else None,
+        **means,
     )

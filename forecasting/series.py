@@ -28,6 +28,9 @@ class Series:
         end = self.years.searchsorted(year + self.known_ahead)
         return type(self)(self.years[:end], self.values[:end], self.known_ahead)
 
+    def get(self, year: int) -> float | None:
+        return next(iter(self.values[self.years == year].tolist()), None)
+
     def at(self, years: Ints) -> Floats:
         """The values of these years, NaN where there is none."""
         by_year = dict(zip(self.years.tolist(), self.values.tolist(), strict=True))

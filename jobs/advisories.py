@@ -21,7 +21,7 @@ _UNUSED_TAGS = {
 
 def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     found = [*_unused_tags(db), *_awaited_tags(db, settings), *_mixed_units(db)]
-    found += _without_critical_survival(db)
+    found += [*_without_critical_survival(db), *_unused_sets(db)]
     return [Task("advisories", partial(_as_results, found))] if found else []
 
 
@@ -80,6 +80,24 @@ def _without_critical_survival(db: DuckDBPyConnection) -> Iterator[Row]:
         WHERE quantity = 'marine_survival' ORDER BY ALL
     """).fetchall():
         yield _about_tags(stock, "No warning can be given until `critical_survival` is set.")
+
+
+def _unused_sets(db: DuckDBPyConnection) -> Iterator[Row]:
+    for stock, fishery, cause, rows, years in db.execute("""
+        SELECT
+            stock, fishery,
+            CASE
+                WHEN sets.cpue IS NULL THEN 'they have a catch but no effort'
+                ELSE 'a season uses one fishery, which the setting `fishery` chooses'
+            END,
+            count(*), list(DISTINCT year(date))
+        FROM test_fishery_sets AS sets
+        LEFT JOIN (SELECT stock, date, fishery AS used FROM daily_cpue) USING (stock, date)
+        WHERE (sets.cpue IS NULL AND catch > 0) OR used <> fishery
+        GROUP BY ALL ORDER BY ALL
+    """).fetchall():
+        message = f"{rows:,} rows from {fishery} in {listed(years)} are not used: {cause}."
+        yield {"stock": stock, "table_name": "test_fishery", "message": message}
 
 
 JOB = Job("advisories", _plan)

@@ -7,7 +7,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from forecasting.scales import Scale
-from forecasting.scores import skill
+from forecasting.scores import losses
 from forecasting.tags.decision import PastSeason, warning_skill
 from jobs.judgements import tag_settings
 from jobs.rows import Row
@@ -17,11 +17,16 @@ from schemas.inseason import INSEASON_SKILL, WARNING_SKILL
 from schemas.results import QUANTILE_COLUMNS
 from schemas.settings import Settings, TagSettings
 
+_SCORED = (
+    "stock|quantity|unit|model|year|week|as_of|days_from_peak|p[0-9]+|observed"
+    "|critical_survival|warning"
+)
+
 
 def _common_cases(db: DuckDBPyConnection, table: str, series: str) -> pl.DataFrame:
     """Rows with an outcome, on the dates for which all of a series' models have one."""
     cases: pl.DataFrame = db.sql(f"""
-        SELECT * EXCLUDE (run_id) REPLACE (model = latest AS recommended) FROM (
+        SELECT COLUMNS('^({_SCORED})$'), model = latest AS recommended FROM (
             SELECT *, arg_max(model, (recommended, as_of)) OVER (PARTITION BY {series}) AS latest
             FROM {table} WHERE observed IS NOT NULL
         )
@@ -54,14 +59,22 @@ def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
 
 def _score_hindcasts(hindcasts: pl.DataFrame) -> Results:
     scale = Scale.LOGIT if hindcasts["unit"][0] == "proportion" else Scale.LOG
-    rows: list[Row] = []
-    for grouping in ([], ["week"]):
-        keys = ["stock", "quantity", "model", "recommended", "unit", *grouping]
-        for values, cases in hindcasts.drop_nulls(grouping).group_by(keys, maintain_order=True):
-            quantiles = cases.select(QUANTILE_COLUMNS).to_numpy()
-            scores = skill(quantiles, cases["observed"].to_numpy(), scale)
-            rows.append(dict(zip(keys, values, strict=True)) | asdict(scores))
-    return {INSEASON_SKILL: INSEASON_SKILL.frame(rows)}
+    quantiles, observed = hindcasts.select(QUANTILE_COLUMNS), hindcasts["observed"]
+    by_case = losses(quantiles.to_numpy(), observed.to_numpy(), scale)
+    cases = hindcasts.with_columns(
+        (pl.Series(name, values, nan_to_null=True) for name, values in by_case.items()),
+        month_day=pl.when(pl.col("week").is_null()).then(pl.col("as_of").dt.strftime("%m-%d")),
+    )
+    scores = (
+        cases.drop_nulls(grouping)
+        .group_by(
+            "stock", "quantity", "model", "recommended", "unit", *grouping, maintain_order=True
+        )
+        .agg(pl.col(list(by_case)).mean(), n=pl.len())
+        .with_columns(pl.col("rmse").sqrt())
+        for grouping in ([], ["week"], ["month_day"], ["days_from_peak"])
+    )
+    return {INSEASON_SKILL: pl.concat(map(INSEASON_SKILL.conform, scores))}
 
 
 def _score_warnings(warnings: pl.DataFrame, settings: TagSettings) -> Results:

@@ -44,6 +44,8 @@ def unmatched(db: DuckDBPyConnection, settings: Settings) -> Iterator[str]:
             )
     fisheries = known_names(db, "fishery")
     sections = (settings.tags, *(stock.tags for stock in settings.stocks.values()))
-    for name in dict.fromkeys(name for section in sections for name in section.fisheries):
+    named = [name for section in sections for name in section.fisheries]
+    named += filter(None, (stock.test_fishery.fishery for stock in settings.stocks.values()))
+    for name in dict.fromkeys(named):
         if name_key(name) not in map(name_key, fisheries):
             yield f'salmoncast.toml: no fishery is named "{name}".{suggestion(name, fisheries)}'

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from duckdb import DuckDBPyConnection
 from pandera.errors import SchemaError
 
-from jobs import advisories, inseason_skill, judgements, preseason, tags
+from jobs import advisories, inseason_skill, judgements, preseason, run_size, tags
 from jobs.task import Job, Task
 from schemas.bookkeeping import RUNS
 from schemas.settings import Settings
@@ -21,7 +21,7 @@ from warehouse.status import describe_rejected
 from warehouse.store import insert, next_id, now, transaction
 from warehouse.workspace import Workspace
 
-JOBS = (preseason.JOB, tags.JOB, inseason_skill.JOB, advisories.JOB)
+JOBS = (preseason.JOB, tags.JOB, run_size.JOB, inseason_skill.JOB, advisories.JOB)
 
 Progress = Callable[[Sequence[Task], str], Iterable[Task]]
 
@@ -46,7 +46,7 @@ def refresh(
     started_at, clock = now(), time.perf_counter()
     settings_text = workspace.settings_text()
     settings = parse_settings(settings_text)
-    loads, rejections = load_inbox(db, workspace)
+    loads, rejections = load_inbox(db, workspace, settings.inbox)
     with transaction(db):
         run_id = next_id(db, RUNS.name, "run_id")
         run = Run(run_id, loads, rejections, list(judgements.unmatched(db, settings)))

@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 
-import numpy as np
 from duckdb import DuckDBPyConnection
 
 from forecasting.distributions import Tabulated
@@ -53,12 +52,11 @@ def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     for stock in tagged_stocks(db, settings):
         years = stock.history.seasons()
         for year in years[MIN_EARLIER_SEASONS:] or years[-1:]:
-            (observed,) = stock.history.survival.at(np.array([year])).tolist()
             known = season_inputs(stock.history, year, stock.assumptions)
             season = _Season(
                 replace(stock, history=known),
                 year,
-                None if np.isnan(observed) else observed,
+                stock.history.survival.get(year),
                 year == years[-1],
                 {fishery: units[fishery] for fishery in known.catches},
             )

@@ -14,7 +14,7 @@ class Loads(pa.DataFrameModel):
     loaded_at: datetime = column("When it was loaded", "UTC")
     file: str = column("Name of the file")
     sha256: str = column("SHA-256 hash of the file")
-    table_name: str = column("Table that it went into")
+    table_name: str = column("Table or tables that it went into")
     options: str = column("The options that it was read with", "JSON")
     rows_added: int = column("Rows with a new key")
     rows_revised: int = column("Rows that superseded different values")

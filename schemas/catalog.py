@@ -1,6 +1,6 @@
 """Every table of the warehouse, by kind."""
 
-from schemas import annual, bookkeeping, inseason, results, tags
+from schemas import annual, bookkeeping, inseason, results, tags, testfishery
 
 INPUTS = (
     annual.STOCKS,
@@ -13,8 +13,9 @@ INPUTS = (
     tags.RELEASES,
     tags.CWT_RECOVERIES,
     tags.EFFORT,
+    testfishery.TEST_FISHERY,
 )
-VIEWS = (annual.ANNUAL_SERIES, tags.TAG_CATCHES)
+VIEWS = (annual.ANNUAL_SERIES, tags.TAG_CATCHES, testfishery.TEST_FISHERY_SETS)
 RESULTS = (
     results.FORECASTS,
     results.HINDCASTS,
@@ -25,6 +26,10 @@ RESULTS = (
     inseason.SURVIVAL_WARNINGS,
     inseason.WARNING_SKILL,
     inseason.FISHERY_RATES,
+    testfishery.DAILY_CPUE,
+    testfishery.TEST_FISHERY_SEASONS,
+    testfishery.GOAL_CHANCES,
+    testfishery.HARVEST_ADVICE,
     results.SKIPPED_MODELS,
     results.ADVISORIES,
 )

@@ -32,6 +32,14 @@ class Update(Quantiles):
     mean: float = column("Mean of the distribution", ge=0, lt=float("inf"))
     numerical_error: float = _numerical_error()
     flagged: bool = _flagged()
+    fishery: str = column("The test fishery; this and the rest are empty for tags", optional=True)
+    season_start: date = column("Day 1 of the season, from which timing_day counts", optional=True)
+    last_fished: date = column("Last day with data, at or before as_of", optional=True)
+    basis: str = column("What run_size means here: total_return or escapement", optional=True)
+    mode: float = column("Most likely value", optional=True, ge=0)
+    hdi90_low: float = column("Start of the shortest 90% interval", optional=True, ge=0)
+    hdi90_high: float = column("End of the shortest 90% interval", optional=True, ge=0)
+    p50_if_average_timing: float = column("Median run were its timing average", optional=True, ge=0)
 
 
 class InseasonForecasts(Update):
@@ -43,13 +51,16 @@ class InseasonHindcasts(Update):
     """What each in-season model would have forecast in past seasons, from what was known then."""
 
     observed: float = column("What happened; empty if not known", optional=True, ge=0)
+    days_from_peak: int = column("Days from the season's mean timing to as_of", optional=True)
 
 
 class InseasonSkill(Scores):
-    """Scores of the in-season hindcasts, on the cases common to a series' models: for each week,
-    and over all of them."""
+    """Scores of the in-season hindcasts, on the cases common to a series' models: by week, by
+    date or by days from the peak, and over all cases where those three columns are empty."""
 
-    week: int = week_number("The week scored; empty for all", optional=True)
+    week: int = week_number("The statistical week scored", optional=True)
+    month_day: str = column("The date scored, such as 10-15", optional=True)
+    days_from_peak: int = column("The days from a season's mean timing", optional=True)
 
 
 class SurvivalWarnings(pa.DataFrameModel):
@@ -107,7 +118,9 @@ _KEY = (*FORECAST_KEY, "as_of")
 INSEASON_FORECASTS = Table.of(InseasonForecasts, "inseason_forecasts", key=_KEY)
 INSEASON_HINDCASTS = Table.of(InseasonHindcasts, "inseason_hindcasts", key=_KEY)
 INSEASON_SKILL = Table.of(
-    InseasonSkill, "inseason_skill", key=("stock", "quantity", "model", "week")
+    InseasonSkill,
+    "inseason_skill",
+    key=("stock", "quantity", "model", "week", "month_day", "days_from_peak"),
 )
 SURVIVAL_WARNINGS = Table.of(
     SurvivalWarnings, "survival_warnings", key=("stock", "year", "week", "model")

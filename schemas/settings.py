@@ -1,9 +1,19 @@
 """The analyst's judgements, as written in salmoncast.toml."""
 
+from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
+
+def _day_of_any_year(text: str) -> str:
+    try:
+        return f"{date.fromisoformat(f'2001-{text}'):%m-%d}"
+    except ValueError:
+        raise ValueError(f'"{text}" should be a month and day, such as "09-01"') from None
+
+
+MonthDay = Annotated[str, AfterValidator(_day_of_any_year)]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Year = Annotated[int, Field(ge=1800, le=2200)]
 Share = Annotated[float, Field(gt=0, lt=1)]
@@ -35,12 +45,52 @@ class TagSettings(Section):
     prior_catchability: Positive | None = None
 
 
+class RunPrior(Section):
+    year: Year
+    median: Positive
+    cv: float = Field(ge=0.02, le=3)
+
+
+class HarvestRule(Section):
+    action: Text
+    run_above: float = Field(ge=0)
+    harvest_rate: float = Field(ge=0, le=1)
+    probability: Share = 0.5
+    share: float = Field(default=1, gt=0, le=1)
+    start: MonthDay | None = None
+    end: MonthDay | None = None
+
+
+class TestFisherySettings(Section):
+    fishery: Text | None = None
+    season_start: MonthDay | None = None
+    saturation_exponent: Annotated[float, Field(ge=0.2, le=5)] | Literal["estimate"] = 1
+    single_set: Annotated[list[float], Field(min_length=2, max_length=2)] | Literal["estimate"] = (
+        "estimate"
+    )
+    calibrate_on: Literal["total_return", "escapement"] | None = None
+    retrospective: Literal["earlier", "leave_one_out"] = "earlier"
+    priors: list[RunPrior] = []
+    goals: dict[str, Positive] = {}
+    rules: list[HarvestRule] = []
+
+
+class InboxFiles(Section):
+    files: Text
+    table: Text | None = None
+    set: dict[str, str | int | float] = {}
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+
+
 class StockSettings(Section):
     exclude: list[Exclusion] = []
+    test_fishery: TestFisherySettings = TestFisherySettings()
     tags: TagSettings = TagSettings()
 
 
 class Settings(Section):
     seed: int = Field(default=1, ge=0)
     tags: TagSettings = TagSettings()
+    inbox: list[InboxFiles] = []
     stocks: dict[str, StockSettings] = {}

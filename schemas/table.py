@@ -107,6 +107,14 @@ class Table:
         """Rows as a frame of this table's columns and types."""
         return pl.DataFrame(rows, schema={c.name: c.dtype for c in self.columns}, orient="row")
 
+    def conform(self, rows: pl.DataFrame, *extra: str) -> pl.DataFrame:
+        """A frame in this table's columns and types, those that it lacks being empty."""
+        columns = (
+            (pl.col(c.name) if c.name in rows else pl.lit(None)).cast(c.dtype).alias(c.name)
+            for c in self.columns
+        )
+        return rows.with_columns(columns).select(*self.column_names, *extra)
+
 
 def columns_of(model: type[pa.DataFrameModel]) -> tuple[Column, ...]:
     return tuple(

@@ -12,6 +12,7 @@ from forecasting.preseason.history import History
 from forecasting.scales import Scale
 from forecasting.series import Series
 from forecasting.tags.simulation import simulate
+from forecasting.testfishery.cpue import Sets
 from jobs.tag_studies import papers_world
 
 ROOT = Path(__file__).parent.parent
@@ -56,3 +57,21 @@ def simulated_tag_histories(weeks=6):
         )
         for stock in stocks
     ]
+
+
+def simulated_index(years=12, seed=1, drift=0.0):
+    """A normal run sampled on most days with lognormal noise: its sets, and the true runs."""
+    random = np.random.default_rng(seed)
+    runs = 5e5 * random.lognormal(0, 0.6, years)
+    catchability = 1e-3 * np.exp(random.normal(0, 0.15, years) + drift * np.arange(years))
+    rows = []
+    for year, scale in enumerate(runs * catchability, start=2000):
+        timing, spread = random.normal(40, 3), random.normal(10, 0.8)
+        days = np.flatnonzero(random.random(70) < 0.8) + 8
+        curve = np.exp(-(((days - timing) / spread) ** 2) / 2) / (spread * np.sqrt(2 * np.pi))
+        cpue = scale * curve * random.lognormal(-0.08, 0.4, len(days))
+        rows += [(year, day, value) for day, value in zip(days, cpue, strict=True)]
+    year, day, cpue = np.array(rows).T
+    two = np.full(len(day), 2.0)
+    sets = Sets(year.astype(int), day.astype(int), two, cpue, two, 2 * cpue)
+    return sets, Series(2000 + np.arange(years), runs)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from itertools import count
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from schemas.settings import InboxFiles
 from warehouse.errors import RejectedFileError
 from warehouse.loading import Load, load_file
 from warehouse.readers.reading import ReadOptions
@@ -20,13 +22,13 @@ class Rejection:
 
 
 def load_inbox(
-    db: DuckDBPyConnection, workspace: Workspace
+    db: DuckDBPyConnection, workspace: Workspace, known_files: Sequence[InboxFiles]
 ) -> tuple[Sequence[Load], Sequence[Rejection]]:
     """A file moves only after its load is committed; if that is cut short, it is a repeat."""
     loads, rejections = [], []
     for path in workspace.waiting_files():
         try:
-            loads.append(load_file(db, path, ReadOptions()))
+            loads.append(load_file(db, path, _options(path, known_files)))
         except RejectedFileError as error:
             place = _free_place(workspace.rejected, path)
             place.with_name(f"{place.name}.reasons.txt").write_text(f"{error}\n", encoding="utf-8")
@@ -35,6 +37,15 @@ def load_inbox(
             place = _free_place(workspace.inbox / "loaded", path)
         path.rename(place)
     return loads, rejections
+
+
+def _options(path: Path, known_files: Sequence[InboxFiles]) -> ReadOptions:
+    """Those of the first pattern that the file's name matches."""
+    for known in known_files:
+        if fnmatch(path.name.casefold(), known.files.casefold()):
+            supplied = {name: str(value) for name, value in known.set.items()}
+            return ReadOptions(known.table, supplied, known.decimal, known.date_order)
+    return ReadOptions()
 
 
 def _free_place(folder: Path, path: Path) -> Path:

@@ -3,10 +3,11 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
+import polars as pl
 from duckdb import DuckDBPyConnection
 
 from schemas.bookkeeping import LOADS
@@ -14,13 +15,13 @@ from schemas.table import Table
 from warehouse import names
 from warehouse.errors import Fault, RejectedFileError, UserError
 from warehouse.layout import history_of, quoted
-from warehouse.readers.reading import FileRows, ReadOptions, input_table, read_file
+from warehouse.readers.reading import ReadOptions, input_table, read_file
 from warehouse.store import insert, next_id, now, transaction
 
 _NAMES_CHECKED_FOR_NEAR_MISSES = ("stock", "fishery", "covariate")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Load:
     """What a file changed. A `repeat` of the earlier load `load_id` changed nothing."""
 
@@ -31,8 +32,8 @@ class Load:
     revised: int = 0
     unchanged: int = 0
     repeat: bool = False
-    new_stocks: Sequence[str] = ()
-    warnings: Sequence[str] = ()
+    new_stocks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def load_file(
@@ -50,23 +51,33 @@ def load_bytes(
 ) -> Load:
     """Load a file's contents in one transaction. A row with a known key supersedes the old one."""
     contents = read_file(file, data, options, partial(names.respell, db))
-    said = {"set": dict(contents.supplied), "decimal": options.decimal}
+    said = {
+        "set": dict(contents.supplied),
+        "decimal": options.decimal,
+        "date_order": options.date_order,
+    }
     identity = {
         "sha256": hashlib.sha256(data).hexdigest(),
-        "table_name": contents.table.name,
+        "table_name": ", ".join(table.name for table in contents.tables),
         "options": json.dumps({key: value for key, value in said.items() if value}, sort_keys=True),
     }
     with transaction(db, commit=not dry_run):
-        db.register("incoming", contents.rows)
         earlier = db.execute(
             """SELECT load_id FROM loads WHERE undone_at IS NULL
                AND sha256 = $sha256 AND table_name = $table_name AND options = $options""",
             identity,
-        ).fetchone()
-        if earlier:
-            load = _repeat(db, file, contents.table, earlier[0])
-        else:
-            load = _store(db, file, contents)
+        ).fetchall()
+        load_id = earlier[0][0] if earlier else next_id(db, LOADS.name, "load_id")
+        load = Load(file, identity["table_name"], load_id, repeat=bool(earlier))
+        load.warnings += [] if earlier else contents.notes
+        for table, rows in contents.tables.items():
+            db.register("incoming", rows)
+            if earlier:
+                _compare_repeat(db, table, load)
+            else:
+                _store(db, table, rows, load)
+            db.unregister("incoming")
+        if not earlier:
             entry = {
                 "load_id": load.load_id,
                 "loaded_at": now(),
@@ -76,62 +87,56 @@ def load_bytes(
                 "rows_unchanged": load.unchanged,
             }
             insert(db, LOADS.name, LOADS.frame([entry | identity]))
-        db.unregister("incoming")
     return load
 
 
 def undo(db: DuckDBPyConnection, load_id: int) -> str:
     """Leave the inputs as if this load had never been made, and return its file's name."""
-    load = db.execute(
+    found = db.execute(
         "SELECT file, table_name, undone_at FROM loads WHERE load_id = ?", [load_id]
-    ).fetchone()
-    if load is None:
+    ).fetchall()
+    if not found:
         raise UserError(f'There is no load {load_id}. `salmoncast sql "FROM loads"` lists them.')
-    file, table_name, undone_at = load
+    ((file, table_name, undone_at),) = found
     if undone_at:
         raise UserError(f"Load {load_id} ({file}) is undone already.")
     with transaction(db):
         db.execute("UPDATE loads SET undone_at = ? WHERE load_id = ?", [now(), load_id])
-        for table in {input_table(table_name), input_table("stocks")}:
-            _withdraw(db, table, load_id)
+        for name in {*table_name.split(", "), "stocks"}:
+            _withdraw(db, input_table(name), load_id)
         names.register_stocks(db)
     return str(file)
 
 
-def _store(db: DuckDBPyConnection, file: str, contents: FileRows) -> Load:
-    table, history = contents.table, history_of(contents.table)
-    load_id = next_id(db, LOADS.name, "load_id")
-    new_names, warnings = {}, [*contents.notes, *_emptied_cells(db, table)]
+def _store(db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, load: Load) -> None:
+    history = history_of(table)
+    load.warnings += _emptied_cells(db, table)
     for column in _NAMES_CHECKED_FOR_NEAR_MISSES:
         if column in table.column_names:
-            new_names[column], near_misses = names.describe_new(db, contents.rows[column])
-            warnings += near_misses
+            new, near_misses = names.describe_new(db, rows[column])
+            load.warnings += near_misses
+            load.new_stocks += new if column == "stock" else []
     known, unchanged = _known_and_unchanged(db, table)
+    load.added += len(rows) - known
+    load.revised += known - unchanged
+    load.unchanged += unchanged
     db.execute(f"""
         UPDATE {history} AS stored SET status = 'superseded' FROM incoming
         WHERE status = 'current' AND {_same(table.key)}
     """)
     db.execute(
         f"INSERT INTO {history} BY NAME SELECT *, ? AS load_id, 'current' AS status FROM incoming",
-        [load_id],
+        [load.load_id],
     )
     names.register_stocks(db)
-    return Load(
-        file,
-        table.name,
-        load_id,
-        added=len(contents.rows) - known,
-        revised=known - unchanged,
-        unchanged=unchanged,
-        new_stocks=new_names.get("stock", []),
-        warnings=warnings,
-    )
 
 
-def _repeat(db: DuckDBPyConnection, file: str, table: Table, load_id: int) -> Load:
+def _compare_repeat(db: DuckDBPyConnection, table: Table, load: Load) -> None:
     known, unchanged = _known_and_unchanged(db, table)
-    warning = f"later loads revised {known - unchanged} of its rows; undo those to go back to it"
-    return Load(file, table.name, load_id, repeat=True, warnings=[warning] * (known > unchanged))
+    if known > unchanged:
+        load.warnings.append(
+            f"later loads revised {known - unchanged} of its rows; undo those to go back to it"
+        )
 
 
 def _withdraw(db: DuckDBPyConnection, table: Table, load_id: int) -> None:

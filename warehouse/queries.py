@@ -9,7 +9,7 @@ from warehouse.errors import UserError, suggestion
 from warehouse.published import Rows, fetch
 from warehouse.spelling import name_key
 
-_SELECTED = "($stock IS NULL OR stock = $stock) AND ($year IS NULL OR year = $year)"
+SELECTED = "($stock IS NULL OR stock = $stock) AND ($year IS NULL OR year = $year)"
 
 
 @dataclass(frozen=True)
@@ -30,10 +30,10 @@ def select(db: DuckDBPyConnection, stock: str | None, year: int | None) -> Selec
     return Selection(known[name_key(stock)], year)
 
 
-def selected_rows(
+def _selected_rows(
     db: DuckDBPyConnection, table: str, selection: Selection, order: str, where: str = "true"
 ) -> Rows:
-    query = f"FROM {table} WHERE {_SELECTED} AND {where} ORDER BY {order}"
+    query = f"FROM {table} WHERE {SELECTED} AND {where} ORDER BY {order}"
     return fetch(db, query, stock=selection.stock, year=selection.year)
 
 
@@ -44,12 +44,16 @@ def of_stock(db: DuckDBPyConnection, table: str, stock: str | None, order: str) 
 
 def forecasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
     order = "quantity DESC, year, stock, recommended DESC, past_rmse, model"
-    return selected_rows(db, "forecasts", selection, order, "true" if all_models else "recommended")
+    return _selected_rows(
+        db, "forecasts", selection, order, "true" if all_models else "recommended"
+    )
 
 
 def hindcasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
     order = "quantity DESC, stock, year, recommended DESC, model"
-    return selected_rows(db, "hindcasts", selection, order, "true" if all_models else "recommended")
+    return _selected_rows(
+        db, "hindcasts", selection, order, "true" if all_models else "recommended"
+    )
 
 
 def model_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:

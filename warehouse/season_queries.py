@@ -1,40 +1,59 @@
 """The questions that the query commands put about seasons in progress and past."""
 
+from datetime import date
+
 from duckdb import DuckDBPyConnection
 
 from warehouse.published import Rows, fetch
-from warehouse.queries import Selection, of_stock, selected_rows
+from warehouse.queries import SELECTED, Selection, of_stock
+
+_ALL_SEASONS = """(
+    FROM inseason_hindcasts UNION ALL BY NAME
+    FROM inseason_forecasts ANTI JOIN inseason_hindcasts USING (stock, quantity, year)
+)"""
 
 
-def _updates(selection: Selection) -> str:
-    """A past season's rows are among the hindcasts. No year means each stock's latest."""
-    if selection.year is None:
-        return "inseason_forecasts"
-    return """(
-        FROM inseason_hindcasts UNION ALL BY NAME
-        FROM inseason_forecasts ANTI JOIN inseason_hindcasts USING (stock, quantity, year)
-    )"""
+def updates(
+    db: DuckDBPyConnection, selection: Selection, as_of: date | None, all_models: bool
+) -> Rows:
+    """A season's forecasts so far, each with its warning if it has one.
 
-
-def updates(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
-    """A season's forecasts so far, each with its warning if it has one."""
-    source = f"""{_updates(selection)} LEFT JOIN (
-        SELECT 'marine_survival' AS quantity, stock, year, week, model, critical_survival,
-            prob_critical, cost_if_warned, cost_if_not_warned, warning, too_close
-        FROM survival_warnings
-    ) USING (stock, quantity, year, week, model)"""
-    order = "stock, quantity, as_of, recommended DESC, model"
-    return selected_rows(db, source, selection, order, "true" if all_models else "recommended")
-
-
-def fishery_rates(db: DuckDBPyConnection, stock: str, year: int) -> Rows:
-    """At the season's last count, by the recommended model."""
+    Without a year or a date, each stock's latest season is meant.
+    """
     return fetch(
         db,
-        """FROM fishery_rates WHERE stock = $stock AND year = $year AND recommended
-           QUALIFY week = max(week) OVER () ORDER BY fishery, first_week, quantity DESC""",
+        f"""FROM {_ALL_SEASONS if selection.year or as_of else "inseason_forecasts"} LEFT JOIN (
+                SELECT 'marine_survival' AS quantity, stock, year, week, model, critical_survival,
+                    prob_critical, cost_if_warned, cost_if_not_warned, warning, too_close
+                FROM survival_warnings
+            ) USING (stock, quantity, year, week, model)
+            WHERE {SELECTED} AND (recommended OR $all_models)
+                AND coalesce($as_of::DATE - as_of BETWEEN 0 AND 365, true)
+            QUALIFY year = max(year) OVER (PARTITION BY stock, quantity)
+            ORDER BY stock, quantity, as_of, recommended DESC, model DESC""",
+        **vars(selection),
+        as_of=as_of,
+        all_models=all_models,
+    )
+
+
+def decisions(db: DuckDBPyConnection, stock: str, as_of: date) -> tuple[Rows, Rows]:
+    """The chances of the goals, and the harvest advice, by the recommended model."""
+    where = "WHERE stock = $stock AND as_of = $as_of AND recommended"
+    return (
+        fetch(db, f"FROM goal_chances {where} ORDER BY fish", stock=stock, as_of=as_of),
+        fetch(db, f"FROM harvest_advice {where}", stock=stock, as_of=as_of),
+    )
+
+
+def fishery_rates(db: DuckDBPyConnection, stock: str, as_of: date) -> Rows:
+    """By the recommended model."""
+    return fetch(
+        db,
+        """FROM fishery_rates WHERE stock = $stock AND as_of = $as_of AND recommended
+           ORDER BY fishery, first_week, quantity DESC""",
         stock=stock,
-        year=year,
+        as_of=as_of,
     )
 
 
@@ -50,7 +69,9 @@ def standing_warnings(db: DuckDBPyConnection) -> Rows:
 
 
 def inseason_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:
-    return of_stock(db, "inseason_skill", stock, "quantity, stock, week NULLS FIRST, wis")
+    steps = "week NULLS FIRST, days_from_peak NULLS FIRST, month_day NULLS FIRST"
+    order = f"quantity = 'run_size' DESC, quantity, stock, {steps}, wis"
+    return of_stock(db, "inseason_skill", stock, order)
 
 
 def warning_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:

@@ -11,6 +11,8 @@ from pydantic import ValidationError
 from schemas.settings import Settings
 from warehouse.errors import UserError, suggestion
 
+_FORM = re.compile(r"(literal|list)\[.*\]|constrained-\w+|str|int|float")
+
 
 def default_settings_text() -> str:
     return (files("warehouse") / "default_settings.toml").read_text(encoding="utf-8")
@@ -26,7 +28,8 @@ def parse_settings(text: str) -> Settings:
 
 
 def _describe(error: Any, text: str) -> str:
-    keys = [part for part in error["loc"] if isinstance(part, str)]
+    # Where a setting has two forms, pydantic adds the form's name to the path.
+    keys = [part for part in error["loc"] if isinstance(part, str) and not _FORM.fullmatch(part)]
     name = ".".join(key if key.isidentifier() else f'"{key}"' for key in keys)
     if error["type"] == "extra_forbidden":
         cause = f"unknown setting {name}.{suggestion(keys[-1], _known_keys())}"

@@ -69,7 +69,10 @@ def freshness(db: DuckDBPyConnection) -> Rows:
                 list_position(['date', 'return_year', 'year', 'brood_year'], column_name) AS place
             FROM duckdb_columns()
         )
-        SEMI JOIN (FROM loads WHERE undone_at IS NULL) USING (table_name) GROUP BY ALL ORDER BY ALL
+        SEMI JOIN (
+            SELECT unnest(string_split(table_name, ', ')) AS table_name FROM loads
+            WHERE undone_at IS NULL
+        ) USING (table_name) GROUP BY ALL ORDER BY ALL
     """).fetchall()
     rows = [
         db.execute(f"""

@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import softmax
 
 from forecasting.arrays import Floats
+from forecasting.densities import student
 from forecasting.tags.equations import share_caught
 from forecasting.tags.history import WEEKS, Catches
 
@@ -23,6 +24,7 @@ _LEVELS = _STEP * np.arange(-50, 51)
 _ERRORS = _STEP * np.arange(-170, 131)
 # Variation of 5% beyond Poisson keeps the likelihood of a large count wider than the grid's step.
 _COUNT_SIZE = 400
+_FREEDOM = 4
 
 # Each combination is weighed by its prior and by how well it predicted earlier seasons.
 _DRIFTS = np.array([0.0, 0.05, 0.1, 0.2])
@@ -88,7 +90,9 @@ def log_count_likelihood(tags: float, expected: Floats) -> Floats:
 
 def predict_factor(own: Calibration, pattern: Pattern, season: Catches, level_sd: float) -> Floats:
     """The chance of each log factor in this season's weeks, from the same weeks of earlier ones."""
-    belief = _ERROR_PRIOR[:, None] * _student(_LEVELS / level_sd) * _DRIFT_PRIOR[:, None, None]
+    belief = (
+        _ERROR_PRIOR[:, None] * student(_LEVELS / level_sd, _FREEDOM) * _DRIFT_PRIOR[:, None, None]
+    )
     comparable = (own.catches.covers & season.covers.any(axis=0)).any(axis=1)
     year = int(season.year[0])
     for earlier in range(own.catches.year[comparable].min(initial=year), year):
@@ -115,12 +119,7 @@ def _error_chances(rows: Catches, pattern: Pattern) -> Floats:
     relative_effort = seen @ rows.effort[-1] / usual if usual else 1.0
     centre = (_POWER - 1) * np.log(relative_effort)
     scale = np.sqrt(_NOISE**2 + _TIMING**2 * (1 / share_seen - 1))
-    chances: Floats = _student((_ERRORS - centre[:, None]) / scale[:, None]) / scale[:, None]
+    chances: Floats = (
+        student((_ERRORS - centre[:, None]) / scale[:, None], _FREEDOM) / scale[:, None]
+    )
     return chances
-
-
-def _student(deviates: Floats) -> Floats:
-    """Student's t with four degrees of freedom, up to a constant."""
-    base = 1 + deviates**2 / 4
-    density: Floats = 1 / (base * base * np.sqrt(base))
-    return density

@@ -8,7 +8,7 @@ import pytest
 from forecasting.distributions import P01, P05, P10, P25, P50, P75, P95
 from forecasting.preseason.backtest import backtest
 from forecasting.scales import Scale
-from forecasting.scores import mad, rmse
+from forecasting.scores import rmse
 from tests.samples import example_rows, history
 
 
@@ -55,7 +55,7 @@ def test_south_table_14_retrospective_errors(stocks):
         pairs = [(y.medians[model], y.observed) for y in result.past if model in y.medians]
         medians, observed = np.array(pairs).T
         assert rmse(medians, observed) == pytest.approx(printed[0], rel=1e-4)
-        assert mad(medians, observed) == pytest.approx(printed[1], rel=3e-3)
+        assert np.abs(medians - observed).mean() == pytest.approx(printed[1], rel=3e-3)
         assert len(pairs) == printed[2]
     assert result.forecast.choice.model == "3yra"
 

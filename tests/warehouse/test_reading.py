@@ -1,4 +1,5 @@
 import unicodedata
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -22,7 +23,9 @@ SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 
 def read(data, **options):
     data = data.encode() if isinstance(data, str) else data
-    return read_file("f.csv", data, ReadOptions(**options), lambda names: names)
+    contents = read_file("f.csv", data, ReadOptions(**options), lambda names: names)
+    ((table, rows),) = contents.tables.items()
+    return SimpleNamespace(table=table, rows=rows, notes=contents.notes)
 
 
 def faults(data, **options):

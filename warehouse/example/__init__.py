@@ -17,8 +17,8 @@ _PREFIX = "example/"
 
 def load_example(db: DuckDBPyConnection, workspace: Workspace) -> Iterator[Load]:
     """Load the example as any files would be, into a workspace that is empty or an example."""
-    first = db.execute("SELECT file FROM loads ORDER BY load_id").fetchone()
-    if first and not first[0].startswith(_PREFIX):
+    first = db.execute("SELECT file FROM loads ORDER BY load_id").fetchall()
+    if first and not first[0][0].startswith(_PREFIX):
         raise UserError(
             f"{workspace.root.resolve()} holds your own data. Give the demo a new folder."
         )

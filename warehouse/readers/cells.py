@@ -48,18 +48,11 @@ def is_ambiguous(text: pl.Expr) -> pl.Expr:
     return text.str.contains(_EITHER)
 
 
-def parsed(text: pl.Expr, column: Column, decimal: str) -> pl.Expr:
-    if column.dtype == pl.String:
-        return text
-    number = _number(text, decimal, column.unit == "proportion")
+def number(text: pl.Expr, column: Column, decimal: str) -> pl.Expr:
+    value = _number(text, decimal, column.unit == "proportion")
     if column.dtype == pl.Int64:
-        return pl.when(number == number.floor()).then(number).cast(pl.Int64, strict=False)
-    return number
-
-
-def kind(column: Column) -> str:
-    """What a cell of this column must be, in words."""
-    return "a whole number" if column.dtype == pl.Int64 else "a number"
+        return pl.when(value == value.floor()).then(value).cast(pl.Int64, strict=False)
+    return value
 
 
 def _number(text: pl.Expr, decimal: str, may_be_percent: bool) -> pl.Expr:

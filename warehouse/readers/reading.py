@@ -10,7 +10,10 @@ from schemas.table import Table
 from warehouse.errors import Fault, RejectedFileError, UserError, suggestion
 from warehouse.readers import cells
 from warehouse.readers.delimited import Sheet, header_key, read_sheet
+from warehouse.readers.parsing import parse
+from warehouse.readers.reader import Reader, Tables
 from warehouse.readers.recognition import headings_of, positions, recognise
+from warehouse.readers.registry import READERS
 from warehouse.readers.validation import schema_faults
 
 _MARKS: Mapping[str | None, str] = {"point": ".", "comma": ","}
@@ -18,19 +21,19 @@ _MARKS: Mapping[str | None, str] = {"point": ".", "comma": ","}
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user says of a file: its table, values for columns it lacks, its decimal mark."""
+    """What the user says of a file: its table, values for columns it lacks, and its conventions."""
 
     table: str | None = None
     supplied: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
+    date_order: str | None = None
 
 
 @dataclass(frozen=True)
 class FileRows:
-    """A file's rows in the columns of `table`, each with its `line`."""
+    """A file's rows in the columns of the input tables, each with its `line`."""
 
-    table: Table
-    rows: pl.DataFrame
+    tables: Tables
     supplied: Mapping[str, str]
     notes: Sequence[str]
 
@@ -49,39 +52,59 @@ def read_file(
     file: str, data: bytes, options: ReadOptions, respell: Callable[[pl.Series], pl.Series]
 ) -> FileRows:
     """Read a file, or raise `RejectedFileError`. `respell` gives each name its one spelling."""
-    layouts = [input_table(options.table)] if options.table else INPUTS
-    sheet = read_sheet(file, data, {key for layout in layouts for key in headings_of(layout)})
-    layout = recognise(sheet, layouts, options.supplied)
+    wanted = input_table(options.table) if options.table else None
+    readers = {reader.layout: reader for reader in READERS if wanted in (None, reader.table)}
+    sheet = read_sheet(file, data, {key for layout in readers for key in headings_of(layout)})
+    layout = recognise(sheet, list(readers), options.supplied)
     found = positions(sheet, layout)
-    supplied = _supplied_columns(sheet, layout, found, options.supplied)
+    supplied, unused = _supplied_columns(sheet, layout, found, options.supplied)
     if not sheet.rows:
         raise RejectedFileError(file, [Fault("there are no rows under the header")])
 
     text, faults = _text_columns(sheet, layout, found, supplied)
     text = text.with_columns(respell(text[c.name]) for c in layout.columns if c.is_name)
-    rows, unreadable = _parse(text, layout, sheet.delimiter, _MARKS.get(options.decimal))
+    decimal = _MARKS.get(options.decimal)
+    rows, unreadable = parse(text, layout, sheet.delimiter, decimal, options.date_order)
     faults += unreadable + schema_faults(layout, rows, text)
     if faults:
         raise RejectedFileError(file, _in_terms_of_options(faults, supplied))
-    return FileRows(layout, rows, supplied, [*sheet.notes, *_ignored(sheet, layout, found)])
+    notes = [*sheet.notes, *unused, *_ignored(sheet, layout, found)]
+    return FileRows(_converted(file, readers[layout], rows), supplied, notes)
+
+
+def _converted(file: str, reader: Reader, rows: pl.DataFrame) -> Tables:
+    """Rows from another's layout must keep the input tables' rules too."""
+    tables = {table: table.conform(part, "line") for table, part in reader.convert(rows).items()}
+    faults = [
+        fault
+        for table, part in tables.items()
+        if table != reader.layout
+        for fault in schema_faults(
+            table, part, part.cast(dict.fromkeys(table.column_names, pl.String))
+        )
+    ]
+    if faults:
+        raise RejectedFileError(file, dict.fromkeys(faults))
+    return tables
 
 
 def _supplied_columns(
     sheet: Sheet, layout: Table, found: Mapping[str, int], given: Mapping[str, str]
-) -> dict[str, str]:
+) -> tuple[dict[str, str], list[str]]:
+    """Files of several kinds may be imported at once, so another table's column is only noted."""
     headings = headings_of(layout)
-    supplied = {}
+    supplied, unused = {}, []
     for heading, value in given.items():
         name = headings.get(header_key(heading))
-        if name is None:
+        if name is None and any(heading in table.column_names for table in INPUTS):
+            unused.append(f"--set {heading} does not apply to {layout.name}, and was not used.")
+        elif name is None or name in found:
             cause = f"{layout.name} has no such column.{suggestion(heading, layout.column_names)}"
-        elif name in found:
-            cause = "the file has this column already"
+            cause = "the file has this column already" if name else cause
+            raise RejectedFileError(sheet.file, [Fault(f"--set {heading}: {cause}")])
         else:
             supplied[name] = value
-            continue
-        raise RejectedFileError(sheet.file, [Fault(f"--set {heading}: {cause}")])
-    return supplied
+    return supplied, unused
 
 
 def _text_columns(
@@ -109,32 +132,6 @@ def _text_columns(
     text = pl.DataFrame([pl.Series(name, texts(name), pl.String) for name in layout.column_names])
     lines = pl.Series([row.line for row in rows], dtype=pl.Int64)
     return text.select(cells.cleaned(pl.all()).name.keep()).with_columns(line=lines), faults
-
-
-def _parse(
-    text: pl.DataFrame, layout: Table, delimiter: str, decimal: str | None
-) -> tuple[pl.DataFrame, list[Fault]]:
-    numeric = [c.name for c in layout.columns if c.dtype.is_numeric()]
-    if numeric and decimal is None:
-        decimal = cells.decimal_mark(pl.concat([text[n] for n in numeric]).drop_nulls(), delimiter)
-    columns, faults = [], []
-    for column in layout.columns:
-        written = pl.col(column.name)
-        value = cells.parsed(written, column, decimal or ".")
-        if decimal is None and column.name in numeric:
-            cause = "could be thousands or decimals; settle it with --decimal point or comma"
-            faults += _faults_where(text, column.name, cells.is_ambiguous(written), cause)
-            value = pl.when(~cells.is_ambiguous(written)).then(value)
-            written = pl.when(~cells.is_ambiguous(written)).then(written)
-        unreadable = written.is_not_null() & value.is_null()
-        faults += _faults_where(text, column.name, unreadable, f"is not {cells.kind(column)}")
-        columns.append(value.alias(column.name))
-    return text.select(*columns, "line"), faults
-
-
-def _faults_where(text: pl.DataFrame, name: str, wrong: pl.Expr, cause: str) -> list[Fault]:
-    cases = text.filter(wrong).select("line", name)
-    return [Fault(f'"{written}" {cause}', line, name) for line, written in cases.iter_rows()]
 
 
 def _in_terms_of_options(faults: Sequence[Fault], supplied: Mapping[str, str]) -> list[Fault]:

@@ -41,6 +41,8 @@ def _range(table: Table, name: str) -> str:
 
 
 def _repeated_keys(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[Fault]:
+    if not table.key:
+        return []
     legible = pl.repeat(True, len(rows), eager=True)
     for name in table.key:
         legible &= rows[name].is_not_null() | (text[name].is_null() & table.column(name).nullable)

@@ -1,0 +1,97 @@
+"""In-season run size in the terminal, as a fishery notice gives it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+from cli.figures import amount, chance, percent, span, words
+from cli.output import paragraph, table
+from cli.records import Record, grouped, starred
+from warehouse.published import Rows
+
+_DAYS_LISTED = 10
+
+
+def notice(records: Sequence[Record], goals: Rows, advice: Rows) -> None:
+    """`records` are one stock's rows of every quantity, in order of date."""
+    by_quantity = grouped((r for r in records if r["recommended"]), "quantity")
+    runs, timing = by_quantity["run_size",], by_quantity["timing_day",][-1]
+    run = runs[-1]
+    source = f"{run['fishery']} to {_day(run['last_fished'])}"
+    table(
+        f"{run['stock']}: the {run['year']} run, from {source}",
+        (f"Model: {run['model']}", ""),
+        [*_run_lines(runs, timing), *_decision_lines(goals, advice)],
+    )
+    paragraph(f"{run['note'].capitalize()}.")
+    if run["flagged"]:
+        paragraph("! The forecast reaches the edge of its grid: this season is unlike the others.")
+    print()
+
+
+def detail(records: Sequence[Record]) -> None:
+    """Every model on the last day, and the recommended one over the last days fished."""
+    timings = {(r["model"], r["as_of"]): r for r in records if r["quantity"] == "timing_day"}
+    runs = [r for r in records if r["quantity"] == "run_size"]
+
+    def figures(r: Record) -> tuple[str, ...]:
+        timing = timings.get((r["model"], r["as_of"]))
+        return (
+            amount(r["p50"], "fish") + "?" * r["flagged"],
+            span(r["p10"], r["p90"], "fish"),
+            _timing(timing, "p50") if timing else "",
+            amount(r["p50_if_average_timing"], "fish"),
+        )
+
+    headings = ("Run", "80% interval", "50% date", "If timing average")
+    last = [r for r in runs if r["as_of"] == runs[-1]["as_of"]]
+    table(None, ("Model", *headings), ((starred(r), *figures(r)) for r in last), right=(1, 2, 3, 4))
+    fished = [r for r in runs if r["recommended"] and r["as_of"] == r["last_fished"]]
+    rows = ((_day(r["as_of"]), *figures(r)) for r in fished[-_DAYS_LISTED:])
+    table(None, ("Data to", *headings), rows, right=range(5))
+    paragraph(
+        "* Recommended." + " ?: reaches the edge of its grid." * any(r["flagged"] for r in runs)
+    )
+    print()
+
+
+def _run_lines(runs: Sequence[Record], timing: Record) -> Iterator[tuple[str, str]]:
+    run = runs[-1]
+    interval = span(run["p10"], run["p90"], "fish")
+    yield (
+        words(run["basis"]).capitalize(),
+        f"{amount(run['p50'], 'fish')} (80% interval {interval})",
+    )
+    if earlier := [r for r in runs if r["last_fished"] < run["last_fished"]]:
+        before = earlier[-1]
+        change = f"{round(100 * (run['p50'] / before['p50'] - 1)):+d}%"
+        yield (
+            f"Since {_day(before['last_fished'])}",
+            f"{change}, from {amount(before['p50'], 'fish')}",
+        )
+    yield (
+        "50% date",
+        f"{_timing(timing, 'p50')} ({_timing(timing, 'p10')} to {_timing(timing, 'p90')})",
+    )
+    yield "If timing were average", amount(run["p50_if_average_timing"], "fish")
+    if run.get("observed") is not None:
+        yield "Post-season estimate", amount(run["observed"], "fish")
+
+
+def _decision_lines(goals: Rows, advice: Rows) -> Iterator[tuple[str, str]]:
+    for goal in goals.records():
+        name = words(goal["goal"]).removesuffix("goal").strip()
+        label = " ".join(filter(None, ["Above", name, "goal of", amount(goal["fish"], "fish")]))
+        yield label, f"{chance(goal['prob_above'])} chance"
+    for rule in advice.records():
+        terms = (
+            f": {percent(rule['harvest_rate'])}, or {amount(rule['potential_catch'], 'fish')} fish"
+        )
+        yield "Harvest rule", rule["action"] + terms * (rule["harvest_rate"] > 0)
+
+
+def _timing(record: Record, quantile: str) -> str:
+    return _day(record["season_start"] + timedelta(days=round(record[quantile]) - 1))
+
+
+def _day(day: date) -> str:
+    return f"{day.day} {day:%b}"

@@ -1,0 +1,1 @@
+"""Run size and timing in season, from a daily index of abundance (Gazey and Palermo 2000)."""

@@ -1,0 +1,76 @@
+"""The loop that runs the run-size models on a season, from the seasons known before it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median
+from typing import Literal
+
+import numpy as np
+
+from forecasting.errors import CannotForecastError
+from forecasting.series import Series
+from forecasting.testfishery import cpue
+from forecasting.testfishery.cpue import Adjustments, Season, Sets
+from forecasting.testfishery.drift import drift
+from forecasting.testfishery.model import Estimates, LogNormal, Record
+from forecasting.testfishery.regression import cpue_regression
+from forecasting.testfishery.time_density import time_density
+
+MIN_SEASONS = 5
+# The first is recommended. Each gives every fished day at once, for speed, and so must itself keep
+# a day's row free of later days. The no-look-ahead test holds it to that.
+MODELS: Mapping[str, Callable[[Record, Season], Estimates]] = {
+    "drift": drift,
+    "time_density": time_density,
+    "cpue_regression": cpue_regression,
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    """`leave_one_out` lets the published models use later seasons too, as the paper did."""
+
+    exponent: float | Literal["estimate"] = 1.0
+    single_set: tuple[float, float] | Literal["estimate"] = "estimate"
+    leave_one_out: bool = False
+
+
+@dataclass(frozen=True)
+class SeasonData:
+    """A season and the others that are whole, all adjusted alike."""
+
+    season: Season
+    others: Sequence[Season]
+    adjustments: Adjustments
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.season.final) and _spans_the_run(self.season, [*self.others, self.season])
+
+
+def prepare(sets: Sets, year: int, method: Method) -> SeasonData:
+    adjusted = cpue.adjustments(sets.where(sets.year < year), method.exponent, method.single_set)
+    years = [
+        y for y in np.unique(sets.year).tolist() if y < year or (method.leave_one_out and y > year)
+    ]
+    others = [season for y in years if (season := cpue.season(sets, y, adjusted)).final]
+    whole = [season for season in others if _spans_the_run(season, others)]
+    return SeasonData(cpue.season(sets, year, adjusted), whole, adjusted)
+
+
+def forecast_season(
+    data: SeasonData, runs: Series, prior: LogNormal | None, model: str
+) -> Estimates:
+    others = [s for s in data.others if s.year < data.season.year or model != "drift"]
+    record = Record(others, runs.at(np.array([season.year for season in others])), prior)
+    if (count := len(record.calibrated[1])) < MIN_SEASONS:
+        raise CannotForecastError(
+            f"needs {MIN_SEASONS} whole earlier seasons with a return or escapement; has {count}"
+        )
+    return MODELS[model](record, data.season)
+
+
+def _spans_the_run(season: Season, seasons: Sequence[Season]) -> bool:
+    """A season that was only part fished, or part loaded, would pass for a small and odd run."""
+    timing, spread = median(s.timing for s in seasons), median(s.spread for s in seasons)
+    return bool(season.days[0] <= timing - spread and season.days[-1] >= timing + spread)

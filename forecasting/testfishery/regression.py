@@ -1,0 +1,68 @@
+"""Least squares for each day of a season, and `cpue_regression`, the classical model."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from forecasting.arrays import Floats
+from forecasting.densities import Densities, student
+from forecasting.testfishery.cpue import Season
+from forecasting.testfishery.model import FINAL_CPUE, RUN_SIZE, Estimate, Estimates, Record
+
+
+@dataclass(frozen=True)
+class DailyRegression:
+    """For each day, a regression with an intercept. Predictors run by day, case and column."""
+
+    centre: Floats
+    mean: float
+    slopes: Floats
+    inverse: Floats
+    variance: Floats
+    years: int
+
+    @classmethod
+    def fit(cls, predictors: Floats, outcomes: Floats) -> Self:
+        """A predictor that does not vary, such as a catch of zero in all years, drops out."""
+        centre, mean = predictors.mean(axis=1, keepdims=True), float(outcomes.mean())
+        solver = np.linalg.pinv(predictors - centre, rcond=1e-10)
+        slopes = solver @ (outcomes - mean)[:, None]
+        residuals = outcomes - mean - ((predictors - centre) @ slopes)[..., 0]
+        variance = (residuals**2).sum(axis=1) / (len(outcomes) - 1 - predictors.shape[2])
+        # At the season's end, cumulative CPUE predicts final CPUE exactly.
+        variance = variance.clip((mean / 1000) ** 2)
+        return cls(centre, mean, slopes, solver @ solver.swapaxes(1, 2), variance, len(outcomes))
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.years - 1 - len(self.slopes[0])
+
+    def predict(self, predictors: Floats) -> tuple[Floats, Floats]:
+        """The prediction and its standard error, by day and case."""
+        offset = predictors - self.centre
+        leverage = 1 / self.years + ((offset @ self.inverse) * offset).sum(axis=2)
+        error = np.sqrt(self.variance[:, None] * (1 + leverage))
+        return self.mean + (offset @ self.slopes)[..., 0], error
+
+
+def cpue_regression(record: Record, season: Season) -> Estimates:
+    return {
+        RUN_SIZE: _estimate(*record.calibrated, season),
+        FINAL_CPUE: _estimate(
+            list(record.seasons), np.array([s.final for s in record.seasons]), season
+        ),
+    }
+
+
+def _estimate(seasons: list[Season], outcomes: Floats, season: Season) -> Estimate:
+    """Equation 27, with its prediction interval cut off at zero."""
+    to_date = np.stack([other.cumulative(season.days) for other in seasons], axis=1)
+    fit = DailyRegression.fit(to_date[..., None], outcomes)
+    predicted, error = fit.predict(season.cumulative(season.days)[:, None, None])
+    zero = (-predicted / error)[:, 0]
+    lowest, highest = np.arcsinh([zero.clip(-100), 100 * zero.clip(1)])
+    deviates = np.sinh(np.linspace(lowest, highest, 301, axis=1))
+    values = (predicted + error * deviates).clip(0)
+    weights = student(deviates, fit.degrees_of_freedom) * np.gradient(deviates, axis=1)
+    return Estimate(Densities.of(values, weights), np.zeros(len(values)))

@@ -1,0 +1,155 @@
+"""The warehouse's test fisheries, cut into seasons and joined to the runs that calibrate them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+from duckdb import DuckDBPyConnection
+from scipy.special import ndtri
+
+from forecasting.series import Series
+from forecasting.testfishery.backtest import MIN_SEASONS
+from forecasting.testfishery.cpue import Sets
+from forecasting.testfishery.model import LogNormal
+from jobs.judgements import excluded_years, of_stock
+from schemas.settings import Settings, TestFisherySettings
+from warehouse.spelling import name_key
+
+# A day's row of an unknown number of sets is not corrected as a single set.
+_USABLE = """
+    SELECT
+        stock, fishery, date, cpue, greatest(coalesce(sets, 2), 1)::DOUBLE AS set_count,
+        coalesce(effort, 1) / set_count AS effort,
+        CASE WHEN effort IS NOT NULL THEN all_species / set_count END AS all_species
+    FROM test_fishery_sets WHERE cpue IS NOT NULL ORDER BY stock, fishery, date, set_number
+"""
+_RUNS = """
+    SELECT stock, quantity, list(year ORDER BY year), list(value ORDER BY year) FROM (
+        SELECT stock, quantity, year, value FROM annual_series WHERE quantity = 'total_return'
+        UNION ALL
+        SELECT stock, 'escapement', return_year, spawners FROM escapements WHERE stream IS NULL
+    ) SEMI JOIN test_fishery USING (stock) WHERE value IS NOT NULL GROUP BY ALL
+"""
+_PRESEASON = """
+    SELECT stock, quantity, year, p10, p50, p90
+    FROM (FROM forecasts UNION ALL BY NAME FROM hindcasts)
+    SEMI JOIN test_fishery USING (stock) WHERE recommended AND p10 > 0
+"""
+_MIN_CV = 0.05
+
+
+@dataclass(frozen=True)
+class IndexSeason:
+    """One season of one stock, with all that its forecasts may use. `runs` are of `basis`."""
+
+    stock: str
+    fishery: str
+    start: date
+    is_latest: bool
+    sets: Sets
+    basis: str
+    runs: Series
+    observed_run: float | None
+    prior: LogNormal | None
+    prior_source: str
+    settings: TestFisherySettings
+
+
+def index_seasons(db: DuckDBPyConnection, settings: Settings) -> Iterator[IndexSeason]:
+    runs: dict[str, dict[str, Series]] = {}
+    for stock, quantity, years, values in db.execute(_RUNS).fetchall():
+        kept = ~np.isin(years, excluded_years(settings, stock, quantity))
+        runs.setdefault(stock, {})[quantity] = Series(np.array(years)[kept], np.array(values)[kept])
+    preseason = {
+        (stock, quantity, year): LogNormal(p50, max(np.log(p90 / p10) / (2 * ndtri(0.9)), _MIN_CV))
+        for stock, quantity, year, p10, p50, p90 in db.execute(_PRESEASON).fetchall()
+    }
+    for (stock,), all_rows in db.sql(_USABLE).pl().group_by("stock", maintain_order=True):
+        own = of_stock(settings, stock).test_fishery
+        month, day = map(int, (own.season_start or f"{first_month(all_rows)}-1").split("-"))
+        rows = _in_seasons(all_rows, month, day, own, excluded_years(settings, stock, "run_size"))
+        years = sorted(set(rows["year"]))
+        for year in years:
+            fishery = _longest_running(rows, year)
+            last = years[-1] if own.retrospective == "leave_one_out" else year
+            sets = _sets(rows.filter(pl.col("year") <= last, fishery=fishery))
+            basis = own.calibrate_on or _basis(runs.get(stock, {}), sets, year)
+            known = runs.get(stock, {}).get(basis, Series())
+            stated = next((LogNormal(p.median, p.cv) for p in own.priors if p.year == year), None)
+            prior = stated or preseason.get((stock, basis, year))
+            yield IndexSeason(
+                stock=stock,
+                fishery=fishery,
+                start=date(year, month, day),
+                is_latest=year == years[-1],
+                sets=sets,
+                basis=basis,
+                runs=known if own.retrospective == "leave_one_out" else known.known_before(year),
+                observed_run=known.get(year),
+                prior=prior,
+                prior_source="settings"
+                if stated
+                else "the pre-season forecast"
+                if prior
+                else "past runs",
+                settings=own,
+            )
+
+
+def first_month(rows: pl.DataFrame) -> int:
+    """The month that follows the longest break in fishing.
+
+    An index that never breaks starts in January, unless the run itself crosses New Year.
+    """
+    by_month = dict(rows.group_by(pl.col("date").dt.month()).agg(pl.sum("cpue")).iter_rows())
+    months = sorted(by_month)
+    if len(months) < 12:
+        return int(months[np.diff([months[-1] - 12, *months]).argmax()])
+    if min(by_month[12], by_month[1]) <= 0.02 * sum(by_month.values()):
+        return 1
+    return int(min(months, key=by_month.__getitem__))
+
+
+def _in_seasons(
+    rows: pl.DataFrame, month: int, day: int, own: TestFisherySettings, excluded: list[int]
+) -> pl.DataFrame:
+    if own.fishery:
+        named = [
+            name for name in rows["fishery"].unique() if name_key(name) == name_key(own.fishery)
+        ]
+        rows = rows.filter(pl.col("fishery").is_in(named))
+    when, year = pl.col("date"), pl.col("year")
+    before_start = when < pl.date(when.dt.year(), month, day)
+    return (
+        rows.with_columns(year=(when.dt.year() - before_start).cast(pl.Int64))
+        .with_columns(day=(when - pl.date(year, month, day)).dt.total_days() + 1)
+        .filter(~year.is_in(excluded) | (year == year.max()))
+    )
+
+
+def _longest_running(rows: pl.DataFrame, year: int) -> str:
+    """Of the fisheries that ran in this season, the one with most earlier seasons."""
+    seasons = (
+        rows.filter(pl.col("year") <= year)
+        .group_by("fishery")
+        .agg(n=pl.n_unique("year"), last=pl.max("year"))
+    )
+    return str(seasons.filter(last=year).sort(-pl.col("n").cast(int), "fishery")["fishery"][0])
+
+
+def _sets(rows: pl.DataFrame) -> Sets:
+    columns = ("year", "day", "set_count", "cpue", "effort", "all_species")
+    return Sets(*(rows[name].to_numpy() for name in columns))
+
+
+def _basis(runs: Mapping[str, Series], sets: Sets, year: int) -> str:
+    """Total return, unless its record is too short or has lapsed and that of escapement is not."""
+    returns, escapements = (
+        np.intersect1d(runs.get(quantity, Series()).known_before(year).years, sets.year)
+        for quantity in ("total_return", "escapement")
+    )
+    if len(returns) >= MIN_SEASONS:
+        return "escapement" if (escapements > returns[-1]).sum() >= MIN_SEASONS else "total_return"
+    return "escapement" if len(escapements) > len(returns) else "total_return"

@@ -1,0 +1,73 @@
+"""DFO's daily test fishery report, as for Albion: a row for each day, with two vessels' columns."""
+
+from typing import Any
+
+import pandera.polars as pa
+import polars as pl
+
+from schemas.columns import calendar_year, fish_count, fishery_name, rows_where, stock_name
+from schemas.table import Table, column
+from schemas.testfishery import TEST_FISHERY
+from warehouse.readers.dates import MONTHS
+from warehouse.readers.reader import Reader, Tables
+
+_MONTH = (
+    pl.col("mon")
+    .str.to_lowercase()
+    .str.strip_chars_start("0")
+    .str.strip_suffix(".")
+    .replace_strict(MONTHS | {str(n): n for n in range(1, 13)}, default=None)
+)
+_DATE = pl.format("{}-{}-{}", "year", _MONTH, "day").str.to_date("%Y-%m-%d", strict=False)
+
+
+def _figure(meaning: str, **options: Any) -> Any:
+    return column(meaning, nullable=True, ge=0, le=10**9, **options)
+
+
+class _DailyReport(pa.DataFrameModel):
+    fishery: str = fishery_name()
+    stock: str = stock_name()
+    day: int = column("Day of the month", ge=1, le=31)
+    mon: str = column("Month", also_called=("month",))
+    year: int = calendar_year("Year")
+    netlen: float = _figure("Length of the net, which effort includes", optional=True)
+    catch1: float = fish_count("First vessel's catch", nullable=True)
+    sets1: int = _figure("Its sets", optional=True)
+    effort1: float = _figure("Its effort in fathom-minutes")
+    cpue1: float = _figure("Its catch per thousand of those", optional=True)
+    catch2: float = fish_count("Second vessel's catch", optional=True)
+    sets2: int = _figure("Its sets", optional=True)
+    effort2: float = _figure("Its effort in fathom-minutes", optional=True)
+    cpue2: float = _figure("Its catch per thousand of those", optional=True)
+
+    @pa.dataframe_check(name="mon", error="does not make a date with this day and year")
+    @classmethod
+    def _is_a_date(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        incomplete = pl.any_horizontal(pl.col("day", "mon", "year").is_null())
+        return rows_where(data, incomplete | _DATE.is_not_null())
+
+
+def _convert(rows: pl.DataFrame) -> Tables:
+    def lacks(what: str, beside: str) -> pl.Expr:
+        """One vessel's catch over both vessels' effort, or the reverse, would be a wrong CPUE."""
+        least = 0 if what == "effort" else -1
+        return pl.any_horizontal(
+            (pl.col(f"{beside}{n}").fill_null(0) > 0)
+            & (pl.col(f"{what}{n}").fill_null(-1) <= least)
+            for n in (1, 2)
+        )
+
+    effort = pl.sum_horizontal("effort1", "effort2") / 1000
+    usable = (effort > 0) & ~lacks("effort", "catch") & ~lacks("catch", "effort")
+    return {
+        TEST_FISHERY: rows.with_columns(
+            date=_DATE,
+            catch=pl.sum_horizontal("catch1", "catch2"),
+            effort=pl.when(usable).then(effort),
+            sets=pl.sum_horizontal("sets1", "sets2").replace(0, None),
+        )
+    }
+
+
+READER = Reader(Table.of(_DailyReport, "a daily test fishery report"), TEST_FISHERY, _convert)
