@@ -20,6 +20,7 @@ docs: .venv/dev
 bench: .venv/bench
 	$(BIN)/python -m benchmarks.commands
 	$(BIN)/python -m benchmarks.preseason
+	$(BIN)/python -m benchmarks.many_stocks
 	$(BIN)/python -m benchmarks.tags
 	$(BIN)/python -m benchmarks.grid
 	$(BIN)/python -m benchmarks.albion

@@ -13,7 +13,7 @@ import typer
 from cli import preseason_views
 from cli.options import DONE_IN_PART, workspace_of
 from cli.output import say
-from warehouse import queries
+from warehouse import preseason_queries, queries
 from warehouse.errors import RejectedFileError
 from warehouse.published import open_published
 from warehouse.workspace import Workspace
@@ -54,8 +54,8 @@ def demo(
     complete = run_reports.report_run(run)
     print()
     with open_published(workspace) as db:
-        forecasts = queries.forecasts(db, queries.Selection(None, None), all_models=False)
-        preseason_views.recommended_forecasts(forecasts, queries.without_forecast(db))
+        forecasts = preseason_queries.forecasts(db, queries.Selection(None, None), all_models=False)
+        preseason_views.recommended_forecasts(forecasts, preseason_queries.without_forecast(db))
     run_reports.suggest_next(shlex.quote(str(workspace.root)))
     raise typer.Exit(0 if complete else DONE_IN_PART)
 

@@ -7,6 +7,8 @@ def amount(value: float | None, unit: str) -> str:
     """Three significant figures: 4,160 fish, 1.27M fish, a survival of 1.96%."""
     if value is None:
         return ""
+    if value < 0:
+        return f"-{amount(-value, unit)}"
     if unit == "proportion":
         return f"{_significant(100 * value, max_decimals=2 if value >= 1e-4 else 6)}%"
     if value >= 1e12:
@@ -22,6 +24,10 @@ def span(low: float, high: float, unit: str) -> str:
 
 def percent(share: float | None) -> str:
     return "" if share is None else f"{share:.0%}"
+
+
+def ratio(value: float | None) -> str:
+    return "" if value is None else f"{value:.2f}"
 
 
 def chance(probability: float | None) -> str:

@@ -1,6 +1,7 @@
 """The `salmoncast` command."""
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Annotated
 import duckdb
 import typer
 
-from cli import changing, querying, studies
+from cli import changing, forecasts, querying, studies
 from cli.output import say
 from warehouse.errors import UserError
 
@@ -58,9 +59,9 @@ app.command("import")(changing.import_files)
 app.command()(changing.undo)
 app.command()(changing.refresh)
 app.command()(querying.status)
-app.command()(querying.forecast)
-app.command()(querying.season)
-app.command()(querying.retro)
+app.command()(forecasts.forecast)
+app.command()(forecasts.season)
+app.command()(forecasts.retro)
 app.command()(querying.sql)
 app.command()(querying.tables)
 app.command()(studies.simulate)
@@ -68,6 +69,8 @@ app.command()(studies.mcmc)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # The matrices are small, and threads would only contend with the worker processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows would otherwise write a redirected result in its code page.
         encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"

@@ -1,11 +1,16 @@
-"""Pre-season forecasts, hindcasts and skill in the terminal."""
+"""Pre-season forecasts and their outcomes in the terminal."""
 
-from cli.figures import amount, span, titled, words
+from cli.figures import amount, percent, ratio, span, titled, words
 from cli.output import paragraph, table
 from cli.records import Record, grouped, print_notes, starred
 from warehouse.published import Rows
 
-_INTERVALS = ("Forecast", "50% interval", "90% interval")
+_WHY = {
+    "ensemble": "the weighted mean of the models that have a weight",
+    "lowest_rmse": "the lowest past RMSE of the papers' models",
+    "best_naive": "the lowest past RMSE of the four naive models",
+    "override": "the analyst's override",
+}
 
 
 def recommended_forecasts(rows: Rows, without_forecast: Rows) -> None:
@@ -13,8 +18,17 @@ def recommended_forecasts(rows: Rows, without_forecast: Rows) -> None:
     for (quantity, unit, year), group in grouped(records, "quantity", "unit", "year").items():
         table(
             f"{titled(quantity, unit)}, forecast for {year}",
-            ("Stock", "Model", *_INTERVALS),
-            ((r["stock"], r["model"], *_intervals(r)) for r in group),
+            ("Stock", "Model", "Forecast", "50% interval", "90% interval"),
+            (
+                (
+                    r["stock"],
+                    r["model"],
+                    amount(r["p50"], unit),
+                    span(r["p25"], r["p75"], unit),
+                    span(r["p05"], r["p95"], unit),
+                )
+                for r in group
+            ),
             right=(2, 3, 4),
         )
     print_notes(records, "stock")
@@ -23,27 +37,48 @@ def recommended_forecasts(rows: Rows, without_forecast: Rows) -> None:
 
 
 def every_model(rows: Rows) -> None:
-    for (stock, quantity, unit, year), group in grouped(
-        rows.records(), "stock", "quantity", "unit", "year"
-    ).items():
+    series = grouped(rows.records(), "stock", "quantity", "unit", "year")
+    for (stock, quantity, unit, year), group in series.items():
         table(
             f"{stock}: {titled(quantity, unit).lower()}, forecast for {year}",
-            ("Model", *_INTERVALS, "Past RMSE"),
-            ((starred(r), *_intervals(r), amount(r["past_rmse"], unit)) for r in group),
-            right=(1, 2, 3, 4),
+            ("Model", "Forecast", "90% interval", "Weight", "Past RMSE", "Rel. WIS"),
+            (
+                (
+                    *(starred(r), amount(r["p50"], unit), span(r["p05"], r["p95"], unit)),
+                    *(percent(r["weight"]), amount(r["past_rmse"], unit), ratio(r["relative_wis"])),
+                )
+                for r in group
+            ),
+            right=range(1, 6),
         )
-        years = group[0]["past_years"]
-        paragraph(f"* Recommended: the lowest RMSE over the {years} years that all these forecast.")
+        paragraph(_legend(group))
         print_notes(group, "model")
         print()
 
 
+def _legend(group: list[Record]) -> str:
+    best, years = group[0], max(r["past_years"] or 0 for r in group)
+    sentences = [f"* Recommended: {_WHY[best['recommended_by']]}."]
+    if best["status"]:
+        sentences.append(f"It is {best['status']} (z = {best['z_score']:.2f}).")
+    if years:
+        sentences.append(f"Past RMSE is over {years} common years.")
+    if any(r["relative_wis"] for r in group):
+        sentences.append("Rel. WIS below 1 beat the best naive model in hindcasts.")
+    return " ".join(sentences)
+
+
 def skipped_models(rows: Rows) -> None:
-    if rows:
+    """Models that were skipped for one reason share a row."""
+    groups = grouped(rows.records(), "stock", "quantity", "reason")
+    if groups:
         table(
             "Skipped models",
             ("Stock", "Quantity", "Model", "Why"),
-            ((r["stock"], words(r["quantity"]), r["model"], r["reason"]) for r in rows.records()),
+            (
+                (stock, words(quantity), ", ".join(r["model"] for r in group), reason)
+                for (stock, quantity, reason), group in groups.items()
+            ),
         )
 
 
@@ -52,16 +87,17 @@ def hindcasts(rows: Rows, by_year: bool) -> None:
     outer, inner = ("year", "stock") if by_year else ("stock", "year")
     for (name, quantity, unit), group in grouped(rows.records(), outer, "quantity", "unit").items():
         table(
-            f"{name}: {titled(quantity, unit).lower()} as it would have been forecast",
+            f"{name}: {titled(quantity, unit).lower()}, forecast against outcome",
             (inner.capitalize(), "Model", "Forecast", "90% interval", "Observed", ""),
             (
                 (
-                    str(r[inner]),
-                    starred(r),
-                    amount(r["p50"], unit),
-                    span(r["p05"], r["p95"], unit),
-                    amount(r["observed"], unit),
-                    "below" * (r["observed"] < r["p05"]) + "above" * (r["observed"] > r["p95"]),
+                    *(
+                        str(r[inner]),
+                        starred(r),
+                        amount(r["p50"], unit),
+                        span(r["p05"], r["p95"], unit),
+                    ),
+                    *(amount(r["observed"], unit), _place(r)),
                 )
                 for r in group
             ),
@@ -70,6 +106,7 @@ def hindcasts(rows: Rows, by_year: bool) -> None:
     paragraph("* Recommended at the time.")
 
 
-def _intervals(r: Record) -> tuple[str, str, str]:
-    unit = r["unit"]
-    return amount(r["p50"], unit), span(r["p25"], r["p75"], unit), span(r["p05"], r["p95"], unit)
+def _place(r: Record) -> str:
+    if "percentile" in r:
+        return str(r["percentile"])
+    return "below" if r["observed"] < r["p05"] else "above" if r["observed"] > r["p95"] else ""

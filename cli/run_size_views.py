@@ -22,7 +22,7 @@ def notice(records: Sequence[Record], goals: Rows, advice: Rows) -> None:
         (f"Model: {run['model']}", ""),
         [*_run_lines(runs, timing), *_decision_lines(goals, advice)],
     )
-    paragraph(f"{run['note'].capitalize()}.")
+    paragraph(f"{run['note'][0].upper()}{run['note'][1:]}.")
     if run["flagged"]:
         paragraph("! The forecast reaches the edge of its grid: this season is unlike the others.")
     print()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cli.figures import amount, chance, span, words
+from cli.figures import amount, chance, ratio, span, words
 from cli.output import paragraph, table
 from cli.records import Record, grouped, print_notes, starred
 from warehouse.published import Rows
@@ -41,7 +41,7 @@ def week_by_week(records: Sequence[Record], rates: Rows) -> None:
         (
             (
                 *(str(r["week"]), starred(r), *_survival(r), chance(r["prob_critical"])),
-                *(_cost(r["cost_if_warned"]), _cost(r["cost_if_not_warned"]), _advice(r)),
+                *(ratio(r["cost_if_warned"]), ratio(r["cost_if_not_warned"]), _advice(r)),
             )
             for r in records
         ),
@@ -96,10 +96,6 @@ def _survival(r: Record) -> tuple[str, str]:
     return amount(r["p50"], "proportion") + "?" * r["flagged"], span(
         r["p05"], r["p95"], "proportion"
     )
-
-
-def _cost(cost: float | None) -> str:
-    return "" if cost is None else f"{cost:.2f}"
 
 
 def _advice(r: Record) -> str:

@@ -1,6 +1,7 @@
 """Predictive distributions, and the quantiles by which they are reported."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol, Self
 
 import numpy as np
@@ -11,6 +12,19 @@ from forecasting.scales import Scale
 
 LEVELS: Floats = np.array([0.01, 0.05, 0.10, 0.25, 0.50, 0.75, 0.90, 0.95, 0.99])
 P01, P05, P10, P25, P50, P75, P90, P95, P99 = range(len(LEVELS))
+
+
+# The tails of a forecast from very few years can overflow.
+CEILING = 1e15
+
+
+def t_deviates(degrees_of_freedom: float, levels: Floats) -> Floats:
+    return _t_deviates(degrees_of_freedom, levels.tobytes())
+
+
+@lru_cache(maxsize=1024)
+def _t_deviates(degrees_of_freedom: float, levels: bytes) -> Floats:
+    return stdtrit(degrees_of_freedom, np.frombuffer(levels))
 
 
 class Distribution(Protocol):
@@ -26,10 +40,11 @@ class StudentT:
     location: float
     spread: float
     degrees_of_freedom: float
+    ceiling: float = CEILING
 
     def quantiles(self, levels: Floats = LEVELS) -> Floats:
-        deviates = stdtrit(self.degrees_of_freedom, levels)
-        return self.scale.back(self.location + self.spread * deviates)
+        deviates = t_deviates(self.degrees_of_freedom, levels)
+        return np.minimum(self.scale.back(self.location + self.spread * deviates), self.ceiling)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ class Scale(Enum):
         return np.log(values) if self is Scale.LOG else logit(values)
 
     def back(self, transformed: Floats) -> Floats:
-        return np.exp(transformed) if self is Scale.LOG else expit(transformed)
+        return np.exp(np.minimum(transformed, 700)) if self is Scale.LOG else expit(transformed)
 
     def off_the_bounds(self, values: Floats) -> Floats:
         """Replace what has no transform: 0 by half the smallest other value, a rate of 1 alike."""

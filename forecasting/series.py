@@ -1,11 +1,12 @@
 """A yearly record."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 
-from forecasting.arrays import Floats, Ints
+from forecasting.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -14,24 +15,60 @@ class Series:
 
     `known_ahead` marks what is measured before the return that it is filed under, such as the
     cohort's jacks or February's salinity, so that the forecast year's own value may be used.
+
+    An index that is rescaled or filled in from later years has `vintages`: the series as it stood
+    before each year's return.
     """
 
     years: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     values: Floats = field(default_factory=lambda: np.empty(0))
     known_ahead: bool = False
+    vintages: Mapping[int, Self] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, by_year: Mapping[int, float], known_ahead: bool = False) -> Self:
+        years = sorted(by_year)
+        values = np.array([by_year[year] for year in years], dtype=float)
+        return cls(np.array(years, dtype=np.int64), values, known_ahead)
 
     def __len__(self) -> int:
         return len(self.years)
 
+    def as_dict(self) -> dict[int, float]:
+        return dict(zip(self.years.tolist(), self.values.tolist(), strict=True))
+
     def known_before(self, year: int) -> Self:
         """The part that was known before the return of `year` began."""
+        if year in self.vintages:
+            return self.vintages[year]
+        if not len(self.years):
+            return self
         end = self.years.searchsorted(year + self.known_ahead)
         return type(self)(self.years[:end], self.values[:end], self.known_ahead)
 
+    def as_first_known(self) -> Self:
+        """Each year's value as it stood just after that year. One filled in later has none."""
+        if not self.vintages:
+            return self
+        first = {year: self.known_before(year + 1).get(year) for year in self.years.tolist()}
+        return self.of({year: value for year, value in first.items() if value is not None})
+
+    def where(self, kept: Bools) -> Self:
+        return type(self)(self.years[kept], self.values[kept], self.known_ahead)
+
+    def without(self, years: list[int]) -> Self:
+        kept = ~np.isin(self.years, years)
+        vintages = {year: series.without(years) for year, series in self.vintages.items()}
+        return type(self)(self.years[kept], self.values[kept], self.known_ahead, vintages)
+
     def get(self, year: int) -> float | None:
-        return next(iter(self.values[self.years == year].tolist()), None)
+        place = self.years.searchsorted(year)
+        found = place < len(self.years) and self.years[place] == year
+        return float(self.values[place]) if found else None
 
     def at(self, years: Ints) -> Floats:
         """The values of these years, NaN where there is none."""
-        by_year = dict(zip(self.years.tolist(), self.values.tolist(), strict=True))
-        return np.array([by_year.get(year, np.nan) for year in years.tolist()], dtype=float)
+        if not len(self.years):
+            return np.full(years.shape, np.nan)
+        places = np.minimum(self.years.searchsorted(years), len(self.years) - 1)
+        return np.where(self.years[places] == years, self.values[places], np.nan)

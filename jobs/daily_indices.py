@@ -10,11 +10,13 @@ from duckdb import DuckDBPyConnection
 from scipy.special import ndtri
 
 from forecasting.series import Series
-from forecasting.testfishery.backtest import MIN_SEASONS
+from forecasting.testfishery.backtest import MIN_SEASONS, MODELS
 from forecasting.testfishery.cpue import Sets
 from forecasting.testfishery.model import LogNormal
-from jobs.judgements import excluded_years, of_stock
-from schemas.settings import Settings, TestFisherySettings
+from jobs.annual_records import by_year
+from jobs.judgements import excluded_years, of_stock, override
+from schemas.settings import Override, Settings
+from schemas.settings.inseason import TestFisherySettings
 from warehouse.spelling import name_key
 
 # A day's row of an unknown number of sets is not corrected as a single set.
@@ -26,11 +28,10 @@ _USABLE = """
     FROM test_fishery_sets WHERE cpue IS NOT NULL ORDER BY stock, fishery, date, set_number
 """
 _RUNS = """
-    SELECT stock, quantity, list(year ORDER BY year), list(value ORDER BY year) FROM (
-        SELECT stock, quantity, year, value FROM annual_series WHERE quantity = 'total_return'
-        UNION ALL
-        SELECT stock, 'escapement', return_year, spawners FROM escapements WHERE stream IS NULL
-    ) SEMI JOIN test_fishery USING (stock) WHERE value IS NOT NULL GROUP BY ALL
+    SELECT stock, quantity, year AS return_year, value FROM annual_series
+    WHERE quantity = 'total_return'
+    UNION ALL
+    SELECT stock, 'escapement', return_year, spawners FROM escapements WHERE stream IS NULL
 """
 _PRESEASON = """
     SELECT stock, quantity, year, p10, p50, p90
@@ -55,19 +56,21 @@ class IndexSeason:
     prior: LogNormal | None
     prior_source: str
     settings: TestFisherySettings
+    override: Override | None
 
 
 def index_seasons(db: DuckDBPyConnection, settings: Settings) -> Iterator[IndexSeason]:
     runs: dict[str, dict[str, Series]] = {}
-    for stock, quantity, years, values in db.execute(_RUNS).fetchall():
-        kept = ~np.isin(years, excluded_years(settings, stock, quantity))
-        runs.setdefault(stock, {})[quantity] = Series(np.array(years)[kept], np.array(values)[kept])
+    for (stock, quantity), values in by_year(db, "(stock, quantity)", "value", _RUNS).items():
+        left_out = excluded_years(settings, stock, quantity)
+        runs.setdefault(stock, {})[quantity] = Series.of(values).without(left_out)
     preseason = {
         (stock, quantity, year): LogNormal(p50, max(np.log(p90 / p10) / (2 * ndtri(0.9)), _MIN_CV))
         for stock, quantity, year, p10, p50, p90 in db.execute(_PRESEASON).fetchall()
     }
     for (stock,), all_rows in db.sql(_USABLE).pl().group_by("stock", maintain_order=True):
         own = of_stock(settings, stock).test_fishery
+        chosen = override(of_stock(settings, stock), "run_size", MODELS)
         month, day = map(int, (own.season_start or f"{first_month(all_rows)}-1").split("-"))
         rows = _in_seasons(all_rows, month, day, own, excluded_years(settings, stock, "run_size"))
         years = sorted(set(rows["year"]))
@@ -95,16 +98,20 @@ def index_seasons(db: DuckDBPyConnection, settings: Settings) -> Iterator[IndexS
                 if prior
                 else "past runs",
                 settings=own,
+                override=chosen if year == years[-1] else None,
             )
 
 
 def first_month(rows: pl.DataFrame) -> int:
-    """The month that follows the longest break in fishing.
+    """The month that follows the longest break in fishing, rarely fished months aside.
 
     An index that never breaks starts in January, unless the run itself crosses New Year.
     """
     by_month = dict(rows.group_by(pl.col("date").dt.month()).agg(pl.sum("cpue")).iter_rows())
-    months = sorted(by_month)
+    years = rows.group_by(month=pl.col("date").dt.month()).agg(
+        n=pl.col("date").dt.year().n_unique()
+    )
+    months = sorted(years.filter(3 * pl.col("n") >= pl.max("n"))["month"])
     if len(months) < 12:
         return int(months[np.diff([months[-1] - 12, *months]).argmax()])
     if min(by_month[12], by_month[1]) <= 0.02 * sum(by_month.values()):

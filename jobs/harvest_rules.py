@@ -9,7 +9,7 @@ from datetime import date
 import polars as pl
 
 from forecasting.densities import Densities
-from schemas.settings import HarvestRule
+from schemas.settings.inseason import HarvestRule
 
 
 def goal_chances(

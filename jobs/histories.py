@@ -3,90 +3,185 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cache, partial
 
-import numpy as np
 from duckdb import DuckDBPyConnection
 
 from forecasting.preseason.history import History
+from forecasting.preseason.regional import MIN_STOCKS, year_effects
 from forecasting.scales import Scale
 from forecasting.series import Series
-from jobs.judgements import exclusions
+from jobs import ages
+from jobs.annual_records import AnnualRecords, by_year
+from jobs.covariate_links import covariate_series, links_of, measurements
+from jobs.derivation import Derivation, fish
+from jobs.judgements import excluded_years, exclusions, of_stock, stock_names
 from jobs.rows import listed
-from schemas.settings import Settings
+from schemas.settings import Settings, StockSettings
+from schemas.settings.preseason import CovariateLink
+from warehouse.spelling import name_key
+
+_RATES = ("marine_survival", "inside_share")
 
 
 @dataclass(frozen=True)
 class Subject:
-    """A series to forecast for `year`, with notes on what was left out of its history."""
+    """A series to forecast for `year`, with notes on what was left out of its history.
+
+    `indicator` is the survival that its cross-stock or wild-scalar model leans on.
+    """
 
     stock: str
     quantity: str
-    unit: str
     year: int
     history: History
     notes: Sequence[str]
+    settings: StockSettings
+    links: Mapping[str, CovariateLink]
+    exploitation: Series
+    indicator: "Subject | None" = None
+
+    @property
+    def unit(self) -> str:
+        return "proportion" if self.quantity in _RATES else "fish"
 
 
 def subjects(db: DuckDBPyConnection, settings: Settings) -> list[Subject]:
-    spawners = _series_by(db, "stock", "spawners", "(FROM escapements WHERE stream IS NULL)")
-    smolts = _series_by(db, "stock", "smolts", "marine_survival", known_ahead=True)
-    jacks = _series_by(db, "stock", "jacks", "marine_survival", known_ahead=True)
-    by_age: dict[str, dict[int, Series]] = defaultdict(dict)
-    aged = _series_by(db, "(stock, age)", "fish", "(FROM returns WHERE age NOT NULL)")
-    for (stock, age), series in aged.items():
-        by_age[stock][age] = series
+    gatherer = _Gatherer(db, settings)
+    gathered = (gatherer.subject(*key) for key in gatherer.series_keys())
+    found = _with_regions(db, list(filter(None, gathered)))
+    survival = {name_key(s.stock): s for s in found if s.quantity == "marine_survival"}
+    return [_with_indicator(subject, survival) for subject in found]
 
-    found = []
-    for stock, quantity, unit, years, values in db.execute("""
-        SELECT stock, quantity, unit, list(year ORDER BY year), list(value ORDER BY year)
-        FROM annual_series GROUP BY ALL HAVING count(value) > 0 ORDER BY ALL
-    """).fetchall():
-        observed = {y: value for y, value in zip(years, values, strict=True) if value is not None}
-        incomplete = [year for year in years if year not in observed]
-        notes = [f"leaves out {listed(incomplete)}: ages incomplete"] if incomplete else []
-        year = max(observed) + 1
-        for exclusion in exclusions(settings, stock, quantity):
-            if left_out := [y for y in exclusion.years if observed.pop(y, None) is not None]:
-                notes.append(f"leaves out {listed(left_out)}: {exclusion.reason}")
+
+class _Gatherer:
+    def __init__(self, db: DuckDBPyConnection, settings: Settings) -> None:
+        self.settings, self.names = settings, stock_names(db, settings)
+        records = AnnualRecords.read(db)
+        self.derivation = cache(partial(Derivation, records, settings, self.names))
+        series = "SELECT *, year AS return_year FROM annual_series"
+        self.targets = by_year(db, "(stock, quantity)", "value", series)
+        self.incomplete = by_year(db, "stock", "year", f"{series} WHERE value IS NULL")
+        self.smolts = by_year(db, "stock", "smolts", "FROM marine_survival")
+        self.jacks = by_year(db, "stock", "jacks", "FROM marine_survival")
+        self.species = dict(db.execute("SELECT stock, species FROM stocks").fetchall())
+        self.shares, self.measured = ages.observed_shares(db), measurements(db)
+
+    def series_keys(self) -> list[tuple[str, str]]:
+        """A published regression makes a forecast even where the series is lost."""
+        lost = {
+            (self.names[name_key(stock)], link.quantity)
+            for stock, own in self.settings.stocks.items()
+            for link in own.covariates
+            if link.published and name_key(stock) in self.names
+        }
+        return sorted(self.targets.keys() | lost)
+
+    def subject(self, stock: str, quantity: str) -> Subject | None:
+        own, observed = of_stock(self.settings, stock), self.targets.get((stock, quantity), {})
+        links = links_of(own, quantity, self.measured)
+        covariates = {name: covariate_series(link, self.measured) for name, link in links.items()}
+        informed = [int(series.years[-1]) for series in covariates.values() if len(series)]
+        if not (observed or informed):
+            return None
+        year = max(max(observed) + 1 if observed else max(informed), own.forecast_year or 0)
         history = History(
-            target=_series(list(observed), list(observed.values())),
-            scale=Scale.LOGIT if unit == "proportion" else Scale.LOG,
-            spawners=spawners.get(stock, Series()),
-            smolts=smolts.get(stock, Series()),
-            jacks=jacks.get(stock, Series()),
-            returns_by_age=by_age[stock],
+            target=self._series(stock, quantity, observed),
+            scale=Scale.LOGIT if quantity in _RATES else Scale.LOG,
+            species=self.species.get(stock),
+            covariates=covariates,
         )
-        found.append(Subject(stock, quantity, unit, year, history, notes))
-    return _with_neighbours(db, found)
+        if quantity != "inside_share":
+            smolts, jacks = (
+                Series.of(each.get(stock, {}), known_ahead=True)
+                for each in (self.smolts, self.jacks)
+            )
+            history = replace(history, smolts=smolts, jacks=jacks)
+        exploitation = Series()
+        if quantity == "total_return":
+            exploitation = Series.of(self.derivation().exploitation(stock))
+            history = self._with_broods(stock, history, exploitation)
+        return Subject(
+            stock, quantity, year, history, self._notes(stock, quantity), own, links, exploitation
+        )
+
+    def _series(self, stock: str, quantity: str, values: Mapping[int, float]) -> Series:
+        """With its earlier vintages where later years revise it, and without excluded years."""
+        series = Series.of(values)
+        if values and quantity not in _RATES and self.derivation().is_revised(stock):
+            years = range(min(values), max(values) + 2)
+            vintages = {
+                y: Series.of(fish(self.derivation(y).series(stock, quantity))) for y in years
+            }
+            series = replace(series, vintages=vintages)
+        left_out = excluded_years(self.settings, stock, quantity)
+        return series.without(left_out) if left_out else series
+
+    def _with_broods(self, stock: str, history: History, exploitation: Series) -> History:
+        spawners = fish(self.derivation().series(stock, "escapement"))
+        if not self.derivation().is_revised(stock):
+            left = history.target.values * (1 - exploitation.at(history.target.years))
+            spawners = Series(history.target.years, left).where(left >= 0).as_dict() | spawners
+        stated = of_stock(self.settings, stock).age_shares or {}
+        is_pink = "pink" in (history.species or "").casefold()
+        assumed = {int(age): share for age, share in stated.items()} or (
+            {2: 1.0} if is_pink else {}
+        )
+        observed = self.shares.get(stock, {})
+        return replace(
+            history,
+            spawners=self._series(stock, "escapement", spawners),
+            age_shares=ages.age_shares(history.target, observed, assumed),
+            returns_by_age=ages.returns_by_age(history.target.as_first_known(), observed),
+        )
+
+    def _notes(self, stock: str, quantity: str) -> list[str]:
+        observed = self.targets.get((stock, quantity), {})
+        reasons = [
+            (e.years & observed.keys(), e.reason)
+            for e in exclusions(self.settings, stock, quantity)
+        ]
+        if quantity == "total_return":
+            reasons.insert(0, (set(self.incomplete.get(stock, ())), "ages incomplete"))
+        return [f"leaves out {listed(years)}: {reason}" for years, reason in reasons if years]
 
 
-def _with_neighbours(db: DuckDBPyConnection, found: Sequence[Subject]) -> list[Subject]:
-    """Neighbours share a region, a species and a quantity."""
-    query = "SELECT stock, (region, species) FROM stocks WHERE region NOT NULL"
-    group_of = dict(db.execute(query).fetchall())
-    groups: dict[object, dict[str, History]] = defaultdict(dict)
-    for subject in found:
-        if subject.stock in group_of:
-            groups[group_of[subject.stock], subject.quantity][subject.stock] = subject.history
+def _with_regions(db: DuckDBPyConnection, found: Sequence[Subject]) -> list[Subject]:
+    """A region's stocks share a species and a quantity.
 
-    def joined(subject: Subject) -> Subject:
-        group = groups[group_of.get(subject.stock), subject.quantity]
-        others = {stock: history for stock, history in group.items() if stock != subject.stock}
-        return replace(subject, history=replace(subject.history, neighbours=others))
+    Sums and second data sets add nothing new.
+    """
+    query = "SELECT stock, (region, species), alternative_to FROM stocks WHERE region NOT NULL"
+    stocks = db.execute(query).fetchall()
+    region = {stock: key for stock, key, _ in stocks}
+    repeats = {stock for stock, _, alternative_to in stocks if alternative_to}
+    groups: dict[object, list[History]] = defaultdict(list)
+    for s in found:
+        if s.stock in region and s.stock not in repeats and not s.settings.sum_of:
+            groups[region[s.stock], s.quantity].append(s.history)
+    effects = {
+        key: year_effects([history.target for history in group], group[0].scale)
+        for key, group in groups.items()
+        if len(group) >= MIN_STOCKS
+    }
+    return [
+        replace(s, history=replace(s.history, regional=effects[key].known_before(s.year)))
+        if (key := (region.get(s.stock), s.quantity)) in effects
+        else s
+        for s in found
+    ]
 
-    return [joined(subject) for subject in found]
 
-
-def _series_by(
-    db: DuckDBPyConnection, key: str, value: str, source: str, known_ahead: bool = False
-) -> Mapping[Any, Series]:
-    rows = db.execute(f"""
-        SELECT {key}, list(return_year ORDER BY return_year), list({value} ORDER BY return_year)
-        FROM {source} WHERE {value} NOT NULL GROUP BY ALL ORDER BY ALL
-    """).fetchall()
-    return {name: _series(years, values, known_ahead) for name, years, values in rows}
-
-
-def _series(years: Sequence[int], values: Sequence[float], known_ahead: bool = False) -> Series:
-    return Series(np.array(years, dtype=np.int64), np.array(values, dtype=float), known_ahead)
+def _with_indicator(subject: Subject, survival: Mapping[str, Subject]) -> Subject:
+    """Each stock leaves `survival` on the way down, so a chain that loops back ends there."""
+    own, name = subject.settings, None
+    if subject.quantity == "marine_survival" and own.cross_stock:
+        name = own.cross_stock.stock
+    elif subject.quantity == "total_return" and own.wild_scalar:
+        name = own.wild_scalar.hatchery
+    if name is None or name_key(name) not in survival:
+        return subject
+    rest = dict(survival)
+    indicator = rest.pop(name_key(name))
+    indicator = replace(indicator, year=max(indicator.year, subject.year))
+    return replace(subject, indicator=_with_indicator(indicator, rest))

@@ -15,7 +15,8 @@ from jobs.tags import costs_of
 from jobs.task import Job, Results, Task
 from schemas.inseason import INSEASON_SKILL, WARNING_SKILL
 from schemas.results import QUANTILE_COLUMNS
-from schemas.settings import Settings, TagSettings
+from schemas.settings import Settings
+from schemas.settings.inseason import TagSettings
 
 _SCORED = (
     "stock|quantity|unit|model|year|week|as_of|days_from_peak|p[0-9]+|observed"

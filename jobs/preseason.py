@@ -1,73 +1,114 @@
-"""Pre-season forecasts, their hindcasts and the skill of each model."""
+"""Pre-season forecasts, their hindcasts and the skill of each model: a task for each series."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, replace
+from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import get_args
 
 from duckdb import DuckDBPyConnection
 
-from forecasting.preseason.backtest import YearForecast, backtest
-from forecasting.preseason.registry import MODELS
+from forecasting.preseason.backtest import Backtest, Rule, YearForecast
+from forecasting.preseason.skill import Scores, model_scores, rule_scores
+from jobs.assessment import assessment
+from jobs.backtests import override_of, recommended, run_backtest
 from jobs.histories import Subject, subjects
+from jobs.judgements import overlaid, override_note
 from jobs.rows import Row, joined, quantile_columns
-from jobs.task import Job, Results, Task
-from schemas.results import FORECASTS, HINDCASTS, MODEL_SKILL, SKIPPED_MODELS
+from jobs.task import Job, Results, Task, as_results
+from schemas import results
 from schemas.settings import Settings
+from schemas.settings.preseason import ReferencePointSettings
+from schemas.table import Table
 
 
 def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
-    needed = {name for model in MODELS for name in model.needs}
     return [
         Task(
             f"pre-season {subject.quantity} of {subject.stock}",
-            partial(_compute, replace(subject, history=subject.history.keeping(needed))),
+            partial(
+                _compute,
+                subject,
+                settings.rule,
+                overlaid(settings.reference_points, subject.settings.reference_points),
+            ),
         )
         for subject in subjects(db, settings)
     ]
 
 
-def _compute(subject: Subject) -> Results:
-    result = backtest(subject.history, subject.year)
-    series = {"stock": subject.stock, "quantity": subject.quantity, "unit": subject.unit}
-    chosen = result.forecast.choice.model if result.forecast.choice else None
-    ranked = sorted(result.skill().items(), key=lambda item: item[1].rmse)
-    return {
-        FORECASTS: FORECASTS.frame([series | row for row in _rows(result.forecast, subject)]),
-        HINDCASTS: HINDCASTS.frame(
-            [series | row for year in result.hindcasts for row in _rows(year, subject)]
-        ),
-        MODEL_SKILL: MODEL_SKILL.frame(
-            [
-                series
-                | asdict(skill)
-                | {"model": model, "recommended": model == chosen, "rank": rank}
-                for rank, (model, skill) in enumerate(ranked, start=1)
-            ]
-        ),
-        SKIPPED_MODELS: SKIPPED_MODELS.frame(
-            [
-                series | {"model": model, "reason": reason, "in_season": False}
-                for model, reason in result.forecast.notes.items()
-                if model not in result.forecast.quantiles
-            ]
-        ),
+def _compute(subject: Subject, rule: Rule, references: ReferencePointSettings) -> Results:
+    result = run_backtest(subject, rule)
+    now, chosen = result.forecast, recommended(subject, result.forecast, rule)
+    rows: Mapping[Table, list[Row]] = {
+        results.FORECASTS: list(_forecasts(subject, now, rule)),
+        results.HINDCASTS: [
+            row for year in result.hindcasts for row in _forecasts(subject, year, rule)
+        ],
+        results.MODEL_SKILL: list(_model_skill(result, chosen)),
+        results.RULE_SKILL: [
+            _score_columns(scores) | {"model": name, "recommended": name == rule}
+            for name, scores in rule_scores(result, get_args(Rule)).items()
+        ],
+        results.ENSEMBLE_WEIGHTS: [
+            {"model": name, "weight": weight, "p50": now.predictions[name].median}
+            for name, weight in now.weights.items()
+        ],
+        results.AGE_FORECASTS: [
+            quantile_columns(part.quantiles())
+            | {"model": name, "age": age, "recommended": name == chosen}
+            for name, prediction in now.predictions.items()
+            for age, part in prediction.by_age.items()
+        ],
+        results.SKIPPED_MODELS: [
+            {"model": name, "reason": reason, "in_season": False}
+            for name, reason in now.notes.items()
+            if name not in now.quantiles and (now.earlier_years or not now.quantiles)
+        ],
+        **assessment(subject, now, chosen, references),
     }
+    series: Row = {
+        "stock": subject.stock,
+        "quantity": subject.quantity,
+        "unit": subject.unit,
+        "year": now.year,
+    }
+    return as_results({table: [series | row for row in part] for table, part in rows.items()})
 
 
-def _rows(year: YearForecast, subject: Subject) -> Iterator[Row]:
-    if year.choice is None:
-        return
+def _forecasts(subject: Subject, year: YearForecast, rule: Rule) -> Iterator[Row]:
+    chosen, override = recommended(subject, year, rule), override_of(subject, year)
+    by = "override" if override else rule if rule in year.chosen else next(iter(year.chosen), None)
+    past_rmse = year.comparison.past_rmse if year.comparison else {}
     for model, quantiles in year.quantiles.items():
-        notes = [year.notes.get(model), *(subject.notes if year.observed is None else ())]
+        notes = [
+            override_note(override) if override and model == chosen else None,
+            year.notes.get(model),
+        ]
         yield quantile_columns(quantiles) | {
             "year": year.year,
             "model": model,
-            "recommended": model == year.choice.model,
-            "note": joined(notes),
-            "past_rmse": year.choice.past_rmse.get(model),
-            "past_years": year.choice.years,
+            "recommended": model == chosen,
+            "recommended_by": by if model == chosen else None,
+            "best_naive": model == year.chosen.get("best_naive"),
+            "note": joined([*notes, *(subject.notes if year.observed is None else ())]),
+            "past_rmse": past_rmse.get(model),
+            "past_years": year.comparison.years if year.comparison and model in past_rmse else None,
             "observed": year.observed,
         }
 
 
-JOB = Job("preseason", _plan)
+def _model_skill(result: Backtest, chosen: str | None) -> Iterator[Row]:
+    scores = model_scores(result)
+    ranked = sorted(
+        (name for name in scores if scores[name].is_compared),
+        key=lambda name: scores[name].skill.rmse,
+    )
+    for name, each in scores.items():
+        rank = ranked.index(name) + 1 if each.is_compared else None
+        yield _score_columns(each) | {"model": name, "recommended": name == chosen, "rank": rank}
+
+
+def _score_columns(scores: Scores) -> Row:
+    return vars(scores) | vars(scores.skill) | {"mae": scores.skill.mad}
+
+
+JOB = Job("pre-season", _plan)

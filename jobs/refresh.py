@@ -8,8 +8,9 @@ from importlib.metadata import version
 from duckdb import DuckDBPyConnection
 from pandera.errors import SchemaError
 
-from jobs import advisories, inseason_skill, judgements, preseason, run_size, tags
+from jobs import advisories, derived_series, inseason_skill, judgements, preseason, run_size, tags
 from jobs.task import Job, Task
+from jobs.workers import describe, outcomes
 from schemas.bookkeeping import RUNS
 from schemas.settings import Settings
 from warehouse import results
@@ -21,7 +22,14 @@ from warehouse.status import describe_rejected
 from warehouse.store import insert, next_id, now, transaction
 from warehouse.workspace import Workspace
 
-JOBS = (preseason.JOB, tags.JOB, run_size.JOB, inseason_skill.JOB, advisories.JOB)
+JOBS = (
+    derived_series.JOB,
+    preseason.JOB,
+    tags.JOB,
+    run_size.JOB,
+    inseason_skill.JOB,
+    advisories.JOB,
+)
 
 Progress = Callable[[Sequence[Task], str], Iterable[Task]]
 
@@ -82,16 +90,12 @@ def _run_job(
     wanted = {task.name: task.fingerprint() for task in tasks}
     unchanged = set() if force else {name for name in wanted if stored.get(name) == wanted[name]}
     computed = []
-    for task in progress([task for task in tasks if task.name not in unchanged], job.name):
-        clock = time.perf_counter()
-        try:
-            frames = task.compute()
-        except Exception as error:  # One stock's trouble is its own.
-            run.failures.append(_failure(task.name, error))
+    stale = [task for task in tasks if task.name not in unchanged]
+    for task, (frames, seconds) in zip(progress(stale, job.name), outcomes(stale), strict=True):
+        if isinstance(frames, str):
+            run.failures.append(f"{task.name} failed: {frames}")
         else:
-            computed.append(
-                Computed(task.name, wanted[task.name], time.perf_counter() - clock, frames)
-            )
+            computed.append(Computed(task.name, wanted[task.name], seconds, frames))
     computed = _valid(computed, run.failures)
     results.retire(db, run.run_id, stored.keys() - unchanged)
     results.write(db, run.run_id, job.name, computed)
@@ -106,12 +110,8 @@ def _valid(computed: Sequence[Computed], failures: list[str]) -> list[Computed]:
             table.schema.validate(rows.drop("task"))
     except SchemaError as error:
         if len(computed) == 1:
-            failures.append(_failure(computed[0].task, error))
+            failures.append(f"{computed[0].task} failed: {describe(error)}")
             return []
         middle = len(computed) // 2
         return _valid(computed[:middle], failures) + _valid(computed[middle:], failures)
     return list(computed)
-
-
-def _failure(task: str, error: Exception) -> str:
-    return f"{task} failed: {type(error).__name__}: {' '.join(str(error).split())[:300]}"

@@ -13,6 +13,7 @@ from forecasting.testfishery.backtest import MODELS, Method, SeasonData, forecas
 from forecasting.testfishery.model import FINAL_CPUE, RUN_SIZE, SPREAD, TIMING, Estimate
 from jobs.daily_indices import IndexSeason, index_seasons
 from jobs.harvest_rules import goal_chances, harvest_advice
+from jobs.judgements import override_note
 from jobs.rows import joined
 from jobs.task import Job, Results, Task
 from schemas.inseason import INSEASON_FORECASTS, INSEASON_HINDCASTS, MAX_NUMERICAL_ERROR
@@ -45,7 +46,9 @@ def _compute(index: IndexSeason) -> Results:
         TEST_FISHERY_SEASONS: [_summary(index, data)],
     }
     updates: list[pl.DataFrame] = []
-    for model in MODELS:
+    # The first model that gives a quantity is recommended for it.
+    given: set[str] = set()
+    for model in dict.fromkeys([*([index.override.model] if index.override else []), *MODELS]):
         try:
             estimates = forecast_season(data, index.runs, index.prior, model)
         except CannotForecastError as reason:
@@ -53,9 +56,11 @@ def _compute(index: IndexSeason) -> Results:
             skipped = SKIPPED_MODELS.frame([row | {"reason": str(reason)}] * index.is_latest)
             parts.setdefault(SKIPPED_MODELS, []).append(skipped)
             continue
-        by_day = days.with_columns(model=pl.lit(model), recommended=not updates)
+        by_day = days.with_columns(model=pl.lit(model), recommended=not given)
         for quantity, estimate in estimates.items():
             described = _description(index, data, model, quantity)
+            described.append(pl.lit(quantity not in given).alias("recommended"))
+            given.add(quantity)
             updates.append(
                 by_day.hstack(_summaries(estimate)[days["fished"]]).with_columns(described)
             )
@@ -143,6 +148,7 @@ def _description(index: IndexSeason, data: SeasonData, model: str, quantity: str
         outcomes |= {FINAL_CPUE: season.final, TIMING: season.timing, SPREAD: season.spread}
     looks_ahead = index.settings.retrospective == "leave_one_out" and model != "drift"
     notes = [
+        override_note(index.override) if index.override and index.override.model == model else None,
         f"calibrated on {index.basis.replace('_', ' ')}" if is_run else None,
         f"prior from {index.prior_source}" if is_run and model != "cpue_regression" else None,
         "looks ahead, to later seasons" if looks_ahead else None,

@@ -9,21 +9,28 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from forecasting.series import Series
+from forecasting.tags.backtest import MODELS
 from forecasting.tags.history import WEEKS, Catches, TagHistory
 from forecasting.tags.model import Assumptions
-from jobs.judgements import excluded_years, tag_settings
-from schemas.settings import Settings, TagSettings
+from jobs.annual_records import by_year
+from jobs.judgements import excluded_years, of_stock, override, tag_settings
+from schemas.settings import Override, Settings
+from schemas.settings.inseason import TagSettings
 from warehouse.spelling import name_key
 
 MIXED_UNITS = "SELECT fishery FROM effort GROUP BY fishery HAVING count(DISTINCT unit) > 1"
-# Expanded numbers alone are scaled back to the sample, or else must pass for counts.
+# Expanded numbers alone are scaled back by the last known share, or else must pass for counts.
 _USABLE = f"""
     SELECT
-        stock, fishery, year, year - brood_year AS age, week, last_week, tagged,
-        coalesce(observed, estimated * coalesce(sampled, 1)) AS tags,
-        CASE WHEN observed IS NULL THEN coalesce(sampled, 1) ELSE sampled END AS sampled
-    FROM tag_catches
-    WHERE status IN ('counted', 'zero') AND fishery NOT IN ({MIXED_UNITS})
+        stock, fishery, year, age, week, last_week, tagged,
+        coalesce(observed, estimated * coalesce(share, 1)) AS tags,
+        CASE WHEN observed IS NULL THEN coalesce(share, 1) ELSE share END AS sampled
+    FROM (
+        SELECT *, year - brood_year AS age, last_value(sampled IGNORE NULLS)
+            OVER (PARTITION BY stock, fishery, year - brood_year ORDER BY year, week) AS share
+        FROM tag_catches
+        WHERE status IN ('counted', 'zero') AND fishery NOT IN ({MIXED_UNITS})
+    )
     ORDER BY stock, fishery, year, week, age
 """
 
@@ -34,6 +41,7 @@ class TaggedStock:
     history: TagHistory
     settings: TagSettings
     assumptions: Assumptions
+    override: Override | None
 
 
 def tagged_stocks(db: DuckDBPyConnection, settings: Settings) -> list[TaggedStock]:
@@ -54,7 +62,15 @@ def tagged_stocks(db: DuckDBPyConnection, settings: Settings) -> list[TaggedStoc
         if catches:
             history = TagHistory(catches, survival.get(stock, Series()))
             stated = _assumptions(own, list(catches), settings.seed)
-            found.append(TaggedStock(stock, history, own, stated))
+            found.append(
+                TaggedStock(
+                    stock,
+                    history,
+                    own,
+                    stated,
+                    override(of_stock(settings, stock), "marine_survival", MODELS),
+                )
+            )
     return _with_neighbours(db, found)
 
 
@@ -97,15 +113,11 @@ def _catches(rows: pl.DataFrame, effort: Mapping[int, Mapping[int, float]]) -> C
 
 
 def _survival(db: DuckDBPyConnection, settings: Settings) -> Mapping[str, Series]:
-    survival = {}
-    for stock, years, values in db.execute("""
-        SELECT stock, list(year ORDER BY year), list(value ORDER BY year) FROM annual_series
-        WHERE quantity = 'marine_survival' GROUP BY stock
-    """).fetchall():
-        excluded = excluded_years(settings, stock, "marine_survival")
-        kept = ~np.isin(years, excluded)
-        survival[stock] = Series(np.array(years)[kept], np.array(values)[kept])
-    return survival
+    rows = "SELECT *, year AS return_year FROM annual_series WHERE quantity = 'marine_survival'"
+    return {
+        stock: Series.of(values).without(excluded_years(settings, stock, "marine_survival"))
+        for stock, values in by_year(db, "stock", "value", rows).items()
+    }
 
 
 def _with_neighbours(db: DuckDBPyConnection, found: Sequence[TaggedStock]) -> list[TaggedStock]:

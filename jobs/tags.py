@@ -12,6 +12,7 @@ from forecasting.tags.backtest import WeekForecast, forecast_season, season_inpu
 from forecasting.tags.decision import Costs, critical_survival, decide
 from forecasting.tags.model import FisheryRates
 from forecasting.tags.removal import MIN_EARLIER_SEASONS
+from jobs.judgements import override_note
 from jobs.rows import Row, accuracy_columns, joined, quantile_columns
 from jobs.tag_histories import TaggedStock, tagged_stocks
 from jobs.task import Job, Results, Task
@@ -22,7 +23,8 @@ from schemas.inseason import (
     SURVIVAL_WARNINGS,
 )
 from schemas.results import SKIPPED_MODELS
-from schemas.settings import Settings, TagSettings
+from schemas.settings import Override, Settings
+from schemas.settings.inseason import TagSettings
 
 _SATURDAY = 5
 
@@ -75,7 +77,9 @@ def _compute(season: _Season) -> Results:
         for model, posterior in week.posteriors.items():
             row = _identity(season, week, model) | accuracy_columns(posterior.numerical_error)
             survival = posterior.survival
-            summary = {"mean": survival.mean, "note": joined(posterior.notes)}
+            chosen = _override(season, week)
+            why = override_note(chosen) if chosen and chosen.model == model else None
+            summary = {"mean": survival.mean, "note": joined([why, *posterior.notes])}
             forecasts.append(row | summary | _quantity("marine_survival", survival))
             if critical:
                 chance = survival.chance_at_or_below(critical)
@@ -101,14 +105,20 @@ def _compute(season: _Season) -> Results:
     }
 
 
+def _override(season: _Season, week: WeekForecast) -> Override | None:
+    chosen = season.stock.override
+    return chosen if season.is_latest and chosen and chosen.model in week.posteriors else None
+
+
 def _identity(season: _Season, week: WeekForecast, model: str) -> Row:
+    chosen = _override(season, week)
     return {
         "stock": season.stock.name,
         "year": season.year,
         "week": week.week,
         "as_of": week_ending(season.year, week.week),
         "model": model,
-        "recommended": model == week.recommended,
+        "recommended": model == (chosen.model if chosen else week.recommended),
         "observed": season.observed,
     }
 

@@ -40,6 +40,10 @@ class Job:
     plan: Callable[[DuckDBPyConnection, Settings], Sequence[Task]]
 
 
+def as_results(rows: Mapping[Table, Sequence[Mapping[str, object]]]) -> Results:
+    return {table: table.frame(part) for table, part in rows.items() if part}
+
+
 @cache
 def _program_hash() -> bytes:
     """Any change to the code that shapes results makes them stale, with or without a release."""
@@ -55,6 +59,8 @@ def _canonical(value: object) -> Iterator[bytes]:
         yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
     elif isinstance(value, pl.DataFrame):
         yield value.write_csv().encode()
+    elif isinstance(value, Table):
+        yield value.name.encode()
     elif is_dataclass(value):
         yield from _canonical([getattr(value, field.name) for field in fields(value)])
     elif isinstance(value, Mapping):

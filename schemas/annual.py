@@ -26,6 +26,7 @@ class Stocks(pa.DataFrameModel):
     species: str = column("Species, such as coho or chum", optional=True, is_name=True)
     region: str = column("Group of stocks that share an ocean", optional=True, is_name=True)
     note: str = column("What a reader of this stock's figures should know", optional=True)
+    alternative_to: str = column("Stock of which this is a second data set", optional=True)
 
 
 class Returns(pa.DataFrameModel):
@@ -55,6 +56,10 @@ class Escapements(pa.DataFrameModel):
         "Share of the return that was caught", "proportion", optional=True, ge=0, lt=1
     )
     stream: str = column("Stream surveyed; empty for the whole stock", optional=True, is_name=True)
+    trend_estimate: float = fish_count(
+        "For a stream surveyed harder than before, what the old effort would have found",
+        optional=True,
+    )
 
 
 class AgeShares(pa.DataFrameModel):
@@ -88,14 +93,12 @@ class MarineSurvival(pa.DataFrameModel):
         return rows_where(data, pl.col("adults") <= pl.col("smolts"))
 
 
-class Covariates(pa.DataFrameModel):
-    """Environmental and biological indices, yearly or monthly."""
+class InsideShares(pa.DataFrameModel):
+    """The share of a stock's catch that was taken in inside waters."""
 
-    covariate: str = column("Name of the index", is_name=True)
-    year: int = calendar_year("Year in which it was measured")
-    month: int = column("Month; empty for a yearly value", optional=True, ge=1, le=12)
-    value: float = column("The measurement", nullable=True)
-    unit: str = column("Unit of the measurement", optional=True)
+    stock: str = stock_name()
+    return_year: int = calendar_year("Year of the catch", also_called=("year", "catch_year"))
+    inside_share: float = proportion("Share of the catch taken inside", nullable=True)
 
 
 class RecoveryRegions(pa.DataFrameModel):
@@ -119,9 +122,9 @@ MARINE_SURVIVAL = Table.of(
     MarineSurvival,
     "marine_survival",
     key=("stock", "return_year"),
-    one_of=(("survival",), ("smolts", "adults")),
+    one_of=(("survival",), ("smolts",), ("jacks",)),
 )
-COVARIATES = Table.of(Covariates, "covariates", key=("covariate", "year", "month"))
+INSIDE_SHARES = Table.of(InsideShares, "inside_shares", key=("stock", "return_year"))
 RECOVERY_REGIONS = Table.of(RecoveryRegions, "recovery_regions", key=("region",))
 
 
@@ -129,11 +132,14 @@ class AnnualSeries(pa.DataFrameModel):
     """The yearly series that the pre-season models forecast, drawn from the input tables."""
 
     stock: str = stock_name()
-    quantity: str = column("total_return, marine_survival or escapement")
+    quantity: str = column("total_return, marine_survival, escapement or inside_share")
     year: int = year_of_return()
-    value: float = column("The observation; empty for a year whose ages are incomplete")
+    value: float = column(
+        "The observation; empty for a year whose ages are incomplete", nullable=True
+    )
     unit: str = column("fish or proportion")
     source: str = column("How the value was arrived at")
+    derived: bool = column("Whether it comes from derived_series, and so from other series")
 
 
 ANNUAL_SERIES = Table.of(AnnualSeries, "annual_series", key=("stock", "quantity", "year"))

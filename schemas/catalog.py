@@ -1,6 +1,15 @@
 """Every table of the warehouse, by kind."""
 
-from schemas import annual, bookkeeping, inseason, results, tags, testfishery
+from schemas import (
+    annual,
+    assessment,
+    bookkeeping,
+    environment,
+    inseason,
+    results,
+    tags,
+    testfishery,
+)
 
 INPUTS = (
     annual.STOCKS,
@@ -8,18 +17,36 @@ INPUTS = (
     annual.ESCAPEMENTS,
     annual.AGE_SHARES,
     annual.MARINE_SURVIVAL,
-    annual.COVARIATES,
+    annual.INSIDE_SHARES,
+    environment.COVARIATES,
+    environment.SALINITY,
+    environment.SEA_TEMPERATURE,
     annual.RECOVERY_REGIONS,
     tags.RELEASES,
     tags.CWT_RECOVERIES,
     tags.EFFORT,
     testfishery.TEST_FISHERY,
 )
-VIEWS = (annual.ANNUAL_SERIES, tags.TAG_CATCHES, testfishery.TEST_FISHERY_SETS)
+VIEWS = (
+    annual.ANNUAL_SERIES,
+    tags.TAG_CATCHES,
+    testfishery.TEST_FISHERY_SETS,
+    environment.COVARIATE_VALUES,
+    results.REPORT_CARD,
+)
 RESULTS = (
     results.FORECASTS,
     results.HINDCASTS,
     results.MODEL_SKILL,
+    results.RULE_SKILL,
+    results.ENSEMBLE_WEIGHTS,
+    results.AGE_FORECASTS,
+    assessment.DERIVED_SERIES,
+    assessment.AGGREGATE_ESTIMATES,
+    assessment.BROOD_TABLE,
+    assessment.REFERENCE_POINTS,
+    assessment.OUTLOOK,
+    assessment.HARVEST_RISK,
     inseason.INSEASON_FORECASTS,
     inseason.INSEASON_HINDCASTS,
     inseason.INSEASON_SKILL,

@@ -54,11 +54,15 @@ class Forecasts(Quantiles):
     and exactly one recommended per stock, quantity and year."""
 
     past_rmse: float = column(
-        "RMSE over all the earlier years that every model here forecast; the lowest is recommended",
+        "For the papers' models, RMSE over all the earlier years that they all forecast",
         optional=True,
         ge=0,
     )
-    past_years: int = column("Number of years behind past_rmse", ge=0)
+    past_years: int = column("Number of years behind past_rmse", optional=True, ge=0)
+    recommended_by: str = column(
+        "For the recommended model: ensemble, lowest_rmse, best_naive or override", optional=True
+    )
+    best_naive: bool = column("Whether this is the naive model with the lowest past RMSE")
 
 
 class Hindcasts(Forecasts):
@@ -93,10 +97,62 @@ class Scores(pa.DataFrameModel):
     unit: str = column("Unit of rmse and mad")
 
 
-class ModelSkill(Scores):
-    """Scores of the pre-season hindcasts, on the years common to a series' models."""
+class _PreseasonScores(Scores):
+    mre: float = column("Mean of p50 minus the outcome, in the quantity's unit")
+    mae: float = column("The same as mad, under ForecastR's name", ge=0)
+    mpe: float = column("Mean of that error relative to the outcome", "proportion", optional=True)
+    mase: float = column("mae over that of repeating the last observation", optional=True, ge=0)
+    relative_wis: float = column(
+        "wis over that of each year's best naive model; below 1 is better", optional=True, ge=0
+    )
 
-    rank: int = column("Place among the series' models by rmse; 1 is best", ge=1)
+
+class ModelSkill(_PreseasonScores):
+    """Scores of the pre-season hindcasts, on the years common to a series' models. A model with
+    much fewer hindcasts is scored on its own years, and has no rank."""
+
+    rank: int = column("Place among the series' models by rmse; 1 is best", optional=True, ge=1)
+
+
+class RuleSkill(_PreseasonScores):
+    """Scores of the rules that recommend a model, on what each would have recommended at the time.
+    `model` names the rule, and `recommended` marks the one in force."""
+
+
+class EnsembleWeights(pa.DataFrameModel):
+    """The members of each current ensemble forecast, whose median is their weighted mean on the log
+    or logit scale."""
+
+    stock: str = stock_name()
+    quantity: str = quantity_name()
+    year: int = year_of_return()
+    model: str = model_name()
+    p50: float = column("The member's forecast", ge=0)
+    weight: float = proportion("Its weight")
+
+
+class AgeForecasts(Quantiles):
+    """The parts of each current sibling forecast, by age."""
+
+    age: int = column("Total age", "years")
+
+
+class ReportCard(pa.DataFrameModel):
+    """Where each outcome fell in the forecast that was made for it, or else in its hindcast."""
+
+    stock: str = stock_name()
+    quantity: str = quantity_name()
+    year: int = year_of_return()
+    model: str = model_name()
+    recommended: bool = column("Whether this model was recommended")
+    p05: float = _quantile(5)
+    p50: float = _quantile(50)
+    p95: float = _quantile(95)
+    observed: float = column("What happened")
+    unit: str = column("Unit of the values")
+    percentile: str = column("The lowest of the nine quantiles that the outcome was below")
+    was_forecast: bool = column("Whether the forecast was made before the outcome was loaded")
+    run_id: int = column("Run that computed the forecast")
 
 
 class SkippedModels(pa.DataFrameModel):
@@ -123,3 +179,7 @@ HINDCASTS = Table.of(Hindcasts, "hindcasts", key=FORECAST_KEY)
 MODEL_SKILL = Table.of(ModelSkill, "model_skill", key=("stock", "quantity", "model"))
 SKIPPED_MODELS = Table.of(SkippedModels, "skipped_models")
 ADVISORIES = Table.of(Advisories, "advisories")
+RULE_SKILL = Table.of(RuleSkill, "rule_skill", key=("stock", "quantity", "model"))
+ENSEMBLE_WEIGHTS = Table.of(EnsembleWeights, "ensemble_weights", key=FORECAST_KEY)
+AGE_FORECASTS = Table.of(AgeForecasts, "age_forecasts", key=(*FORECAST_KEY, "age"))
+REPORT_CARD = Table.of(ReportCard, "report_card", key=FORECAST_KEY)

@@ -77,6 +77,7 @@ class TestFisherySets(pa.DataFrameModel):
     all_species: float = fish_count("Catch of all species, or else of the stock", nullable=True)
     effort: float = column("Effort, as given or from the net's length and times", nullable=True)
     cpue: float = column("Catch per unit effort; empty if the row is not used", nullable=True)
+    stray: bool = column("Whether the date lies alone and out of season, as if mistyped")
 
 
 class DailyCpue(pa.DataFrameModel):

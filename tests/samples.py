@@ -75,3 +75,12 @@ def simulated_index(years=12, seed=1, drift=0.0):
     two = np.full(len(day), 2.0)
     sets = Sets(year.astype(int), day.astype(int), two, cpue, two, 2 * cpue)
     return sets, Series(2000 + np.arange(years), runs)
+
+
+def medians(year):
+    return {name: prediction.median for name, prediction in year.predictions.items()}
+
+
+def published(name):
+    with (ROOT / "tests" / "data" / f"{name}.csv").open() as file:
+        return list(csv.DictReader(file))

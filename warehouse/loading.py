@@ -10,6 +10,7 @@ from pathlib import Path
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from schemas.annual import STOCKS
 from schemas.bookkeeping import LOADS
 from schemas.table import Table
 from warehouse import names
@@ -70,7 +71,7 @@ def load_bytes(
         load_id = earlier[0][0] if earlier else next_id(db, LOADS.name, "load_id")
         load = Load(file, identity["table_name"], load_id, repeat=bool(earlier))
         load.warnings += [] if earlier else contents.notes
-        for table, rows in contents.tables.items():
+        for table, rows in sorted(contents.tables.items(), key=lambda item: item[0] != STOCKS):
             db.register("incoming", rows)
             if earlier:
                 _compare_repeat(db, table, load)

@@ -23,41 +23,17 @@ class Selection:
 def select(db: DuckDBPyConnection, stock: str | None, year: int | None) -> Selection:
     if stock is None:
         return Selection(None, year)
-    known = {name_key(name): name for (name,) in db.execute("SELECT stock FROM stocks").fetchall()}
+    names = db.execute("SELECT stock FROM stocks UNION SELECT stock FROM derived_series").fetchall()
+    known = {name_key(name): name for (name,) in names}
     if name_key(stock) not in known:
         hint = suggestion(stock, known.values()) or ' `salmoncast sql "FROM stocks"` lists them.'
         raise UserError(f'There is no stock "{stock}".{hint}')
     return Selection(known[name_key(stock)], year)
 
 
-def _selected_rows(
-    db: DuckDBPyConnection, table: str, selection: Selection, order: str, where: str = "true"
-) -> Rows:
-    query = f"FROM {table} WHERE {SELECTED} AND {where} ORDER BY {order}"
-    return fetch(db, query, stock=selection.stock, year=selection.year)
-
-
 def of_stock(db: DuckDBPyConnection, table: str, stock: str | None, order: str) -> Rows:
     query = f"FROM {table} WHERE $stock IS NULL OR stock = $stock ORDER BY {order}"
     return fetch(db, query, stock=stock)
-
-
-def forecasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
-    order = "quantity DESC, year, stock, recommended DESC, past_rmse, model"
-    return _selected_rows(
-        db, "forecasts", selection, order, "true" if all_models else "recommended"
-    )
-
-
-def hindcasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
-    order = "quantity DESC, stock, year, recommended DESC, model"
-    return _selected_rows(
-        db, "hindcasts", selection, order, "true" if all_models else "recommended"
-    )
-
-
-def model_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:
-    return of_stock(db, "model_skill", stock, "quantity DESC, stock, rank")
 
 
 def skipped_models(db: DuckDBPyConnection, stock: str | None, where: str = "true") -> Rows:
@@ -69,22 +45,6 @@ def advisories(db: DuckDBPyConnection, stock: str | None, where: str = "true") -
     query = f"""SELECT concat(stock || ': ', message) FROM advisories
                 WHERE coalesce(stock = $stock, true) AND {where} ORDER BY ALL"""
     return [message for (message,) in fetch(db, query, stock=stock).values]
-
-
-def without_forecast(db: DuckDBPyConnection) -> Rows:
-    """The series that no model could forecast, with the reason of the one that asks least."""
-    return fetch(
-        db,
-        """SELECT stock, quantity, min(reason) AS reason FROM skipped_models
-           ANTI JOIN forecasts USING (stock, quantity)
-           SEMI JOIN annual_series USING (stock, quantity)
-           WHERE NOT in_season GROUP BY ALL ORDER BY ALL""",
-    )
-
-
-def stock_note(db: DuckDBPyConnection, stock: str) -> str | None:
-    ((note,),) = db.execute("SELECT note FROM stocks WHERE stock = ?", [stock]).fetchall()
-    return str(note) if note else None
 
 
 def tables(db: DuckDBPyConnection) -> Rows:

@@ -1,35 +1,47 @@
 """The one loop that runs pre-season models, handing each only what was known at the time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-
-import numpy as np
+from typing import Literal
 
 from forecasting.arrays import Floats
 from forecasting.errors import CannotForecastError
-from forecasting.preseason.choice import Choice, Outcome, lowest_past_rmse
+from forecasting.preseason import ensemble, naive
+from forecasting.preseason.choice import Choice, PastErrors
+from forecasting.preseason.ensemble import Ensemble
 from forecasting.preseason.history import History
-from forecasting.preseason.model import Model
+from forecasting.preseason.model import Model, Prediction
 from forecasting.preseason.registry import MODELS
 from forecasting.scales import Scale
-from forecasting.scores import Skill, skill
 
 YEARS_BEFORE_FIRST_HINDCAST = 10
+Rule = Literal["ensemble", "lowest_rmse", "best_naive"]
+_NAIVE = frozenset(model.name for model in naive.MODELS)
 
 
 @dataclass(frozen=True)
 class YearForecast:
-    """What every model said of one year. Each mapping is by model name.
+    """What every model said of one year. Each mapping but `chosen` is by model name.
 
+    `previous` is the last of the `earlier_years`' observations.
     `notes` holds a caution for a model that has quantiles, and the reason for one that has none.
+    `comparison` is that of the published models, and `chosen` the model that each rule takes.
     """
 
     year: int
     observed: float | None
-    medians: Mapping[str, float]
+    earlier_years: int
+    previous: float | None
+    predictions: Mapping[str, Prediction]
     quantiles: Mapping[str, Floats]
     notes: Mapping[str, str]
-    choice: Choice | None
+    weights: Mapping[str, float]
+    comparison: Choice | None
+    chosen: Mapping[Rule, str]
+
+    def recommended(self, rule: Rule) -> str | None:
+        """If that rule has nothing to choose from, another decides."""
+        return self.chosen.get(rule) or next(iter(self.chosen.values()), None)
 
 
 @dataclass(frozen=True)
@@ -42,59 +54,71 @@ class Backtest:
 
     @property
     def hindcasts(self) -> Sequence[YearForecast]:
-        return self.past[YEARS_BEFORE_FIRST_HINDCAST:]
-
-    def skill(self) -> Mapping[str, Skill]:
-        """Each model's scores, over the hindcast years in which all of them gave a forecast."""
-        names = dict.fromkeys(name for year in self.hindcasts for name in year.quantiles)
-        common = [year for year in self.hindcasts if len(year.quantiles) == len(names)]
-        if not common:
-            return {}
-        observed = np.array([year.observed for year in common])
-        return {
-            name: skill(np.array([year.quantiles[name] for year in common]), observed, self.scale)
-            for name in names
-        }
+        return [year for year in self.past if year.earlier_years >= YEARS_BEFORE_FIRST_HINDCAST]
 
 
 def backtest(history: History, year: int, models: Sequence[Model] = MODELS) -> Backtest:
     """Forecast `year`, and each observed year before it as it would have been forecast then."""
-    *past, forecast = _walk_forward(history, year, models)
-    return Backtest(history.scale, past, forecast)
-
-
-def _walk_forward(history: History, last: int, models: Sequence[Model]) -> Iterator[YearForecast]:
-    target = history.target.known_before(last)
-    outcomes: list[Outcome] = []
-    for year, observed in zip(target.years.tolist(), target.values.tolist(), strict=True):
-        forecast = _forecast_year(history, year, observed, models, outcomes)
-        outcomes.append(Outcome(observed, forecast.medians))
-        yield forecast
-    yield _forecast_year(history, last, None, models, outcomes)
+    errors, blender, past = PastErrors(), Ensemble(history.scale), []
+    for earlier, observed in history.target.as_first_known().known_before(year).as_dict().items():
+        known = history.known_before(earlier)
+        forecast = _forecast_year(known, earlier, observed, models, errors, blender)
+        past.append(forecast)
+        medians = {name: prediction.median for name, prediction in forecast.predictions.items()}
+        errors.learn(earlier, medians, observed)
+        if forecast.weights:
+            outcome = History(history.target.known_before(earlier + 1), history.scale).z[-1]
+            blender.learn(
+                {name: medians[name] for name in forecast.weights}, medians[ensemble.NAME], outcome
+            )
+    ahead = _forecast_year(history.known_before(year), year, None, models, errors, blender)
+    return Backtest(history.scale, past, ahead)
 
 
 def _forecast_year(
-    history: History,
+    known: History,
     year: int,
     observed: float | None,
     models: Sequence[Model],
-    earlier: Sequence[Outcome],
+    errors: PastErrors,
+    blender: Ensemble,
 ) -> YearForecast:
-    known = history.known_before(year)
-    views = {needs: known.keeping(needs) for needs in {model.needs for model in models}}
-    medians, quantiles, notes = {}, {}, {}
+    predictions, notes = {}, {}
     for model in models:
-        if not model.applies_to(known):
-            continue
         try:
-            prediction = model.predict(views[model.needs], year)
+            if model.applies(known):
+                predictions[model.name] = model.predict(known, year)
         except CannotForecastError as reason:
             notes[model.name] = str(reason)
-            continue
-        medians[model.name] = prediction.median
-        if prediction.note:
-            notes[model.name] = prediction.note
-        if prediction.distribution:
-            quantiles[model.name] = prediction.distribution.quantiles()
-    choice = lowest_past_rmse(list(quantiles), earlier) if quantiles else None
-    return YearForecast(year, observed, medians, quantiles, notes, choice)
+    issued = [m for m in models if m.name in predictions and predictions[m.name].distribution]
+    chosen: dict[Rule, str] = {}
+    weights: Mapping[str, float] = {}
+    members = {model.name: model.weight for model in issued if model.weight}
+    if any(not model.published for model in issued):
+        blend = blender.blend({name: predictions[name].median for name in members}, members)
+        predictions[ensemble.NAME], weights, chosen["ensemble"] = (
+            blend.prediction,
+            blend.weights,
+            ensemble.NAME,
+        )
+    if comparison := errors.lowest_rmse([model.name for model in issued if model.published]):
+        chosen["lowest_rmse"] = comparison.model
+    if best_naive := errors.lowest_rmse([model.name for model in issued if model.name in _NAIVE]):
+        chosen["best_naive"] = best_naive.model
+    notes |= {name: each.note for name, each in predictions.items() if each.note}
+    quantiles = {
+        name: p.distribution.quantiles() for name, p in predictions.items() if p.distribution
+    }
+    previous = float(known.target.values[-1]) if len(known.target) else None
+    return YearForecast(
+        year,
+        observed,
+        len(known.target),
+        previous,
+        predictions,
+        quantiles,
+        notes,
+        weights,
+        comparison,
+        chosen,
+    )

@@ -1,7 +1,7 @@
 """The interface between a pre-season model and the backtest loop."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from forecasting.distributions import Distribution
 from forecasting.preseason.history import History
@@ -18,19 +18,23 @@ class Prediction:
     median: float
     distribution: Distribution | None
     note: str | None = None
+    by_age: Mapping[int, Distribution] = field(default_factory=dict)
+
+
+def _always(history: History) -> bool:
+    return True
 
 
 @dataclass(frozen=True)
 class Model:
     """`predict(history, year)` returns a prediction or raises `CannotForecastError`.
 
-    `needs` names the fields of `History` that must hold data for the model to apply. The loop
-    hands over no others, so a change to an input that no model needs recomputes nothing.
+    `applies` says whether the kinds of input that it needs exist. `weight` is its prior weight in
+    the ensemble, and `published` whether the papers' rule may choose it.
     """
 
     name: str
     predict: Callable[[History, int], Prediction]
-    needs: frozenset[str] = frozenset()
-
-    def applies_to(self, history: History) -> bool:
-        return all(len(getattr(history, name)) for name in self.needs)
+    applies: Callable[[History], bool] = _always
+    weight: float = 0.0
+    published: bool = True

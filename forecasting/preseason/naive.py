@@ -54,13 +54,11 @@ def _predict(
     too_short = f"needs {window + MIN_PAST_ERRORS} years of data and has {len(target)}"
     if len(target) < window:
         raise CannotForecastError(too_short)
-    values = scale.off_the_bounds(target.values)
-    z = scale.forward(values)
+    z = history.z
     unbounded = rule(z)
     margin = np.log(MAX_FOLD_BEYOND_RECORD)
-    forecasts = np.clip(
-        unbounded,
-        np.minimum.accumulate(z)[window - 1 :] - margin,
+    forecasts = np.minimum(
+        np.maximum(unbounded, np.minimum.accumulate(z)[window - 1 :] - margin),
         np.maximum.accumulate(z)[window - 1 :] + margin,
     )
     median = float(scale.back(forecasts[-1]))
@@ -71,12 +69,13 @@ def _predict(
         reason = f"its trend ends more than {MAX_FOLD_BEYOND_RECORD}-fold outside the record"
         return Prediction(median, None, reason)
 
-    spread = float(errors.std(ddof=1))
+    errors = errors - errors.sum() / len(errors)
+    spread = float(errors @ errors / (len(errors) - 1)) ** 0.5
     notes = []
     if target.years[-window] != year - window:
         notes.append(f"bridges a gap, using {', '.join(map(str, target.years[-window:]))}")
-    if (target.values == 0).any():
-        notes.append(f"counts zero as {values.min():g}")
+    if not target.values.all():
+        notes.append(f"counts zero as {scale.back(z.min()):g}")
     if spread < 1e-9:
         notes.append("past errors never varied, so the intervals have no width")
     distribution = StudentT(scale, float(forecasts[-1]), spread, len(errors) - 1)
@@ -84,6 +83,7 @@ def _predict(
 
 
 LLY = Model("lly", partial(_predict, like_last_year, 1))
-THREE_YRA = Model("3yra", partial(_predict, three_year_average, 3))
+THREE_YRA = Model("3yra", partial(_predict, three_year_average, 3), weight=1)
 RAT1 = Model("rat1", partial(_predict, one_year_trend, 2))
 RAT3 = Model("rat3", partial(_predict, three_year_trend, 4))
+MODELS = (LLY, THREE_YRA, RAT1, RAT3)

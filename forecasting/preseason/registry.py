@@ -1,5 +1,13 @@
-"""Every pre-season model. Of models that tie, the one listed first is chosen."""
+"""The pre-season models that need no settings. Of models that tie, the first listed is chosen."""
 
-from forecasting.preseason import naive
+from forecasting.preseason import dynamic, naive, ricker, sibling
 
-MODELS = (naive.LLY, naive.THREE_YRA, naive.RAT1, naive.RAT3)
+MODELS = (
+    *naive.MODELS,
+    sibling.model(),
+    ricker.MODEL,
+    dynamic.LOCAL_LEVEL,
+    dynamic.DRIFTING_SIBLING,
+    dynamic.REGIONAL,
+    dynamic.SPAWNER,
+)

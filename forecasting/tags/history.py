@@ -51,12 +51,9 @@ class Catches:
 
     @property
     def share_sampled(self) -> Floats:
-        """Where it is not known, the nearest earlier share, or the first; with none, all."""
-        known = np.flatnonzero(~np.isnan(self.sampled))
-        if not len(known):
-            return np.ones(len(self))
-        latest = known.searchsorted(np.arange(len(self)), "right") - 1
-        return np.asarray(self.sampled[known[latest.clip(0)]])
+        """Until a share is known, the first that is; with none, the whole catch."""
+        unknown = np.isnan(self.sampled)
+        return np.where(unknown, next(iter(self.sampled[~unknown]), 1.0), self.sampled)
 
     def season_effort(self, year: int) -> tuple[Floats, Floats]:
         """Effort by week in `year` so far, and with earlier seasons' mean in the weeks to come."""

@@ -17,6 +17,7 @@ from forecasting.testfishery.regression import cpue_regression
 from forecasting.testfishery.time_density import time_density
 
 MIN_SEASONS = 5
+_DAYS_IN_A_WEEK = 7
 # The first is recommended. Each gives every fished day at once, for speed, and so must itself keep
 # a day's row free of later days. The no-look-ahead test holds it to that.
 MODELS: Mapping[str, Callable[[Record, Season], Estimates]] = {
@@ -73,4 +74,6 @@ def forecast_season(
 def _spans_the_run(season: Season, seasons: Sequence[Season]) -> bool:
     """A season that was only part fished, or part loaded, would pass for a small and odd run."""
     timing, spread = median(s.timing for s in seasons), median(s.spread for s in seasons)
-    return bool(season.days[0] <= timing - spread and season.days[-1] >= timing + spread)
+    before, after = np.append(-np.inf, season.days), np.append(season.days, np.inf)
+    in_the_peak = (after > timing - spread) & (before < timing + spread)
+    return bool(((after - before)[in_the_peak] <= max(2 * spread, _DAYS_IN_A_WEEK)).all())

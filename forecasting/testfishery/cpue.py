@@ -9,6 +9,8 @@ import numpy as np
 from forecasting.arrays import Bools, Floats, Ints
 
 _MIN_CASES_TO_FIT = 20
+# A longer break is not interpolated. One mistyped date would otherwise invent months of fish.
+MAX_GAP = 30
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,9 @@ class Season:
     @cached_property
     def daily(self) -> Floats:
         """CPUE on each day of `calendar`, with missed days interpolated."""
-        return np.interp(self.calendar, self.days, self.cpue)
+        gaps = np.diff(self.days, prepend=self.days[0])[self.days.searchsorted(self.calendar)]
+        unknowable = (gaps > MAX_GAP) & ~np.isin(self.calendar, self.days)
+        return np.where(unknowable, 0, np.interp(self.calendar, self.days, self.cpue))
 
     def cumulative(self, days: Ints | Floats) -> Floats:
         """At the end of these days. That of a fished day rests on no later one."""
@@ -90,7 +94,9 @@ def season(sets: Sets, year: int, adjusted: Adjustments) -> Season:
     first, count, mean = _daily_means(own, adjusted.exponent)
     intercept, slope = adjusted.single_set
     return Season(
-        year, own.day[first], np.where(count == 1, intercept + slope * mean, mean).clip(0)
+        year,
+        own.day[first],
+        np.where((count == 1) & (mean > 0), intercept + slope * mean, mean).clip(0),
     )
 
 
@@ -111,11 +117,13 @@ def _saturation_exponent(sets: Sets) -> float:
 
 
 def _single_set_line(sets: Sets, exponent: float) -> tuple[float, float]:
-    """Equation 6: a day's mean from its first set, on the days that had more."""
+    """Equation 6: a day's mean from its first set, on the days that had more.
+
+    It runs through zero, since an intercept from good years would hide a collapse.
+    """
     first, count, mean = _daily_means(sets, exponent)
     usable = (count > 1) & (sets.sets[first] == 1)
     first_set = sets.cpue[first][usable] ** exponent
     if len(first_set) < _MIN_CASES_TO_FIT or not np.ptp(first_set):
         return 0.0, 1.0
-    slope, intercept = np.polyfit(first_set, mean[usable], 1)
-    return float(intercept), float(slope)
+    return 0.0, float(mean[usable].sum() / first_set.sum())

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_expit
 
 from forecasting.arrays import Floats
 from forecasting.densities import Densities, student
@@ -19,11 +18,14 @@ from forecasting.testfishery.model import (
     LogNormal,
     Record,
 )
-from forecasting.testfishery.passage import DISCOUNT, Passage, passage
+from forecasting.testfishery.passage import DISCOUNT, Passage, passage, to_come
 
-_LOG_RUNS = 0.6 * np.sinh(np.linspace(-3, 3, 201))
+_LOG_RUNS = 0.4 * np.sinh(np.linspace(-3.7, 3.7, 241))
 _DEVIATES = np.sinh(np.linspace(-3, 3, 121))
 _HEAVY_TAILS = 7
+# However steady the past, the prior may be wholly wrong. Without this, a collapse would read as a
+# run that is still to come.
+_CHANCE_OF_SURPRISE, _SURPRISE_SD = 0.05, 1.5
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class _Preseason:
 
     def given_shares(self, seen: Floats, logits: Floats, chances: Floats) -> tuple[Floats, Floats]:
         """By day: the weight of each log run, and the updated chances of the share seen."""
-        log_finals = np.log(seen)[:, None] - log_expit(logits)
+        log_finals = np.log(seen)[:, None] + np.log1p(to_come(logits))
         places = np.interp(log_finals, self.log_finals, np.arange(len(self.log_finals)))
         lower = places.astype(int).clip(max=len(self.log_finals) - 2)
         days, on_grid = np.arange(len(seen))[:, None], np.zeros((len(seen), len(self.log_finals)))
@@ -82,7 +84,10 @@ def _preseason(record: Record, year: int) -> _Preseason:
     mean, sd = catchability.predict(years, past_runs, past_finals, log_runs)
     log_finals = np.median(mean) + 0.8 * np.sinh(np.linspace(-3.2, 3.2, 301))
     updated = student((log_finals[:, None] - mean) / sd, _HEAVY_TAILS) / sd
-    updated *= student(_LOG_RUNS / prior.cv, _HEAVY_TAILS) * widths
+    expected, surprise = (
+        student(_LOG_RUNS / sd, _HEAVY_TAILS) / sd for sd in (prior.cv, _SURPRISE_SD)
+    )
+    updated *= (expected + _CHANCE_OF_SURPRISE * surprise) * widths
 
     mean, sd = catchability.predict(years, past_finals, past_runs, log_finals)
     regressed = student((log_runs - mean[:, None]) / sd[:, None], _HEAVY_TAILS) * widths
@@ -97,8 +102,8 @@ def _recent_runs(runs: Floats, ages: Floats) -> LogNormal:
 
 def _final_cpue(passed: Passage, logits: Floats, chances: Floats) -> Densities:
     """It leaves out what passed before the first day, and cannot be less than what is caught."""
-    to_come = (1 - min(passed.missed, 0.999)) * np.exp(-logits[:, ::-1].clip(-30, 30))
-    return Densities.of(passed.seen[:, None] * (1 + to_come), chances[:, ::-1])
+    rest = (1 - min(passed.missed, 0.999)) * to_come(logits[:, ::-1])
+    return Densities.of(passed.seen[:, None] * (1 + rest), chances[:, ::-1])
 
 
 def _of_curve(passed: Passage, column: int, chances: Floats) -> Densities:

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logit
 
 from forecasting.arrays import Bools, Floats
 from forecasting.testfishery.cpue import Season
@@ -18,6 +17,9 @@ from forecasting.testfishery.cpue import Season
 DISCOUNT = 0.9
 _SHIFTS = np.linspace(-3, 3, 13)
 _MIN_SEASONS_FISHING = 3
+# Added to the odds of what is still to come. Without it, trifles at the season's end would spread
+# the logit so widely that its tail allowed a second run.
+_LITTLE_TO_COME = 0.02
 # The timing of a run varies by about a quarter of its spread. This counts as two seasons.
 _USUAL_TIMING_SD, _WEIGHT_OF_USUAL = 0.25, 2
 
@@ -40,6 +42,11 @@ class Passage:
     degrees_of_freedom: float
 
 
+def to_come(logits: Floats) -> Floats:
+    """The catch still to come, as a multiple of that seen."""
+    return np.asarray(np.exp(-logits.clip(-30)) - _LITTLE_TO_COME).clip(0)
+
+
 def passage(others: Sequence[Season], season: Season) -> Passage:
     recency = DISCOUNT ** np.array([season.year - other.year for other in others])
     recency /= recency.sum()
@@ -57,7 +64,10 @@ def passage(others: Sequence[Season], season: Season) -> Passage:
     caught = curves[..., 1:] - curves[..., :1]
     shares = ((caught + least) / (finals + 2 * least))[..., fished]
     outcomes = np.stack(
-        np.broadcast_arrays(logit(shares), timings[:, None], spreads[:, None, None]), axis=-1
+        np.broadcast_arrays(
+            -np.log(1 / shares - 1 + _LITTLE_TO_COME), timings[:, None], spreads[:, None, None]
+        ),
+        axis=-1,
     )
     begun = season.days - moved[..., None] >= np.array([o.days[0] for o in others])[:, None, None]
     informative = begun[:, len(_SHIFTS) // 2].sum(axis=0) >= _MIN_SEASONS_FISHING
@@ -69,14 +79,15 @@ def passage(others: Sequence[Season], season: Season) -> Passage:
         _by_day(outcomes),
         _by_day(weights[..., None]),
         _shape(own, least, recent)[fished],
+        seasons_in_effect,
     )
     central = weights[:, len(_SHIFTS) // 2] / weights[:, len(_SHIFTS) // 2].sum(axis=0)
     at_average = outcomes[:, len(_SHIFTS) // 2, :, 0]
     average = (central * at_average).sum(axis=0)
-    inflation = 1 + 3 / seasons_in_effect
+    inflation = 1 + 1 / seasons_in_effect
     return Passage(
         mean=mean,
-        covariance=inflation * covariance + 1e-4 * np.eye(3),
+        covariance=covariance + 1e-4 * np.eye(3),
         if_average=np.stack(
             [average, inflation * (central * (at_average - average) ** 2).sum(axis=0) + 1e-4]
         ),
@@ -111,13 +122,18 @@ def _by_day(values: Floats) -> Floats:
 
 
 def _regress(
-    shapes: Floats, outcomes: Floats, weights: Floats, own: Floats
+    shapes: Floats, outcomes: Floats, weights: Floats, own: Floats, seasons: float
 ) -> tuple[Floats, Floats]:
-    """Weighted least squares for each day. A shape unlike any seen counts as the nearest seen."""
+    """Weighted least squares for each day. The error grows as the shape grows unlike those seen,
+    and with few `seasons` behind the copies."""
     weights = weights / weights.sum(axis=1, keepdims=True)
     centre, mean = ((weights * each).sum(axis=1, keepdims=True) for each in (shapes, outcomes))
     x, y = np.sqrt(weights) * (shapes - centre), np.sqrt(weights) * (outcomes - mean)
-    slopes = np.linalg.solve(x.swapaxes(1, 2) @ x + 1e-3 * np.eye(2), x.swapaxes(1, 2) @ y)
+    inverse = np.linalg.inv(x.swapaxes(1, 2) @ x + 1e-3 * np.eye(2))
+    slopes = inverse @ x.swapaxes(1, 2) @ y
     residuals = y - x @ slopes
-    bounded = own.clip(shapes.min(axis=1), shapes.max(axis=1))[:, None]
-    return (mean + (bounded - centre) @ slopes)[:, 0], residuals.swapaxes(1, 2) @ residuals
+    low, high = shapes.min(axis=1), shapes.max(axis=1)
+    offset = own.clip(low - (high - low) / 2, high + (high - low) / 2)[:, None] - centre
+    distance = offset @ inverse @ offset.swapaxes(1, 2)
+    covariance = residuals.swapaxes(1, 2) @ residuals * (1 + (1 + distance) / seasons)
+    return (mean + offset @ slopes)[:, 0], covariance

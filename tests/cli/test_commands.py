@@ -56,8 +56,13 @@ def test_queries_fit_80_columns_and_give_the_same_rows_as_csv_and_json(demo, com
 
 def test_one_stock_shows_every_model_with_the_recommended_one_first(demo):
     lines = demo.run("forecast", "--stock", "area6").out.splitlines()
-    assert lines[3].split()[:4] == ["3yra", "*", "455", "327–633"]
-    assert {line.split()[0] for line in lines[4:7]} == {"lly", "rat1", "rat3"}
+    rows = {line.split()[0]: line.split()[1:] for line in lines[3:12]}
+    assert next(iter(rows.items()))[1][0] == "*"
+    assert rows["3yra"][:2] == ["455", "202–1,030"]
+    assert rows.keys() > {"ensemble", "lly", "rat1", "rat3", "ricker"}
+    assert "Recommended: the weighted mean" in " ".join(lines)
+    assert any(line.startswith("25% of s_max") for line in lines)
+    assert max(map(len, lines)) <= 80
 
 
 @pytest.mark.parametrize(

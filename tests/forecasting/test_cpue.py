@@ -31,6 +31,6 @@ def test_the_exponent_and_the_single_set_line_are_recovered():
         pytest.approx(1.16), (0, 1)
     )
     depleted = sets(
-        *(row for day, c in enumerate(cpue) for row in ((day, 1, c, 1), (day, 1, 1 + 0.8 * c, 1)))
+        *(row for day, c in enumerate(cpue) for row in ((day, 1, c, 1), (day, 1, 0.8 * c, 1)))
     )
-    assert adjustments(depleted, 1, "estimate").single_set == pytest.approx((0.5, 0.9))
+    assert adjustments(depleted, 1, "estimate").single_set == pytest.approx((0, 0.9))

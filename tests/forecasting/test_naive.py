@@ -5,19 +5,21 @@ from hypothesis import strategies as st
 from scipy.stats import t
 
 from forecasting.distributions import LEVELS, P50
+from forecasting.preseason import naive
 from forecasting.preseason.backtest import backtest
+from forecasting.preseason.skill import model_scores
 from forecasting.scales import Scale
-from tests.samples import FISH, history
+from tests.samples import FISH, history, medians
 
 
 def forecast(values, scale=Scale.LOG, years=None):
     record = history(values, scale, years)
-    return backtest(record, int(record.target.years[-1]) + 1).forecast
+    return backtest(record, int(record.target.years[-1]) + 1, naive.MODELS).forecast
 
 
 def test_medians_follow_the_four_equations():
     z = np.log(FISH)
-    assert forecast(FISH).medians == pytest.approx(
+    assert medians(forecast(FISH)) == pytest.approx(
         {
             "lly": 1250,
             "3yra": (1400 * 950 * 1250) ** (1 / 3),
@@ -29,7 +31,7 @@ def test_medians_follow_the_four_equations():
 
 def test_rates_are_averaged_as_log_odds():
     odds = (1 / 9 * 1 / 4 * 3 / 7) ** (1 / 3)
-    assert forecast([0.1, 0.2, 0.3], Scale.LOGIT).medians["3yra"] == pytest.approx(
+    assert medians(forecast([0.1, 0.2, 0.3], Scale.LOGIT))["3yra"] == pytest.approx(
         odds / (1 + odds)
     )
 
@@ -50,7 +52,7 @@ def test_a_short_record_is_declined_with_the_length_needed(model, needed):
 
 def test_a_gap_is_bridged_by_the_latest_observations_and_noted():
     result = forecast(FISH[:7], years=[1990, 1991, 1992, 1993, 1994, 1997, 1998])
-    assert result.medians["3yra"] == pytest.approx((1100 * 800 * 1300) ** (1 / 3))
+    assert medians(result)["3yra"] == pytest.approx((1100 * 800 * 1300) ** (1 / 3))
     assert result.notes["3yra"] == "bridges a gap, using 1994, 1997, 1998"
     assert "lly" not in result.notes
 
@@ -63,7 +65,7 @@ def test_zero_counts_as_half_the_smallest_other_value():
 
 def test_a_record_of_zeros_gets_no_forecast():
     result = forecast([0] * 12)
-    assert result.choice is None
+    assert result.comparison is None
     assert result.notes["lly"] == "every value is zero, which has no log"
 
 
@@ -81,10 +83,10 @@ def test_a_trend_from_near_one_fish_is_not_issued(before_last):
 
 
 def test_the_lowest_rmse_on_common_years_is_recommended():
-    assert forecast([100, 400] * 8).choice.model == "3yra"
-    assert forecast([100] * 6 + [400] * 6).choice.model == "lly"
-    assert forecast(np.exp(5 * 1.02 ** np.arange(12))).choice.model in ("rat1", "rat3")
-    assert forecast(FISH).choice.years == len(FISH) - 4
+    assert forecast([100, 400] * 8).comparison.model == "3yra"
+    assert forecast([100] * 6 + [400] * 6).comparison.model == "lly"
+    assert forecast(np.exp(5 * 1.02 ** np.arange(12))).comparison.model in ("rat1", "rat3")
+    assert forecast(FISH).comparison.years == len(FISH) - 4
 
 
 counts = st.lists(st.integers(0, 3) | st.integers(0, 10**8), min_size=1, max_size=25)
@@ -96,10 +98,12 @@ def test_quantiles_are_always_finite_ordered_and_in_range(case):
     values, scale = case
     result = backtest(history(values, scale), 2000 + len(values))
     for year in (*result.past, result.forecast):
-        assert (year.choice is None) == (not year.quantiles)
+        assert (year.recommended("ensemble") is None) == (not year.quantiles)
         for quantiles in year.quantiles.values():
             assert np.isfinite(quantiles).all()
             assert (np.diff(quantiles) >= 0).all()
             assert quantiles[0] >= 0
             assert scale is Scale.LOG or quantiles[-1] <= 1
-    assert all(np.isfinite([s.rmse, s.wis]).all() for s in result.skill().values())
+    assert all(
+        np.isfinite([s.skill.rmse, s.skill.wis]).all() for s in model_scores(result).values()
+    )

@@ -52,12 +52,14 @@ TABLE_14 = {
 def test_south_table_14_retrospective_errors(stocks):
     result = run(returns(*stocks))
     for model, printed in zip(("lly", "3yra", "rat1", "rat3"), TABLE_14[stocks], strict=True):
-        pairs = [(y.medians[model], y.observed) for y in result.past if model in y.medians]
+        pairs = [
+            (y.predictions[model].median, y.observed) for y in result.past if model in y.predictions
+        ]
         medians, observed = np.array(pairs).T
         assert rmse(medians, observed) == pytest.approx(printed[0], rel=1e-4)
         assert np.abs(medians - observed).mean() == pytest.approx(printed[1], rel=3e-3)
         assert len(pairs) == printed[2]
-    assert result.forecast.choice.model == "3yra"
+    assert result.forecast.comparison.model == "3yra"
 
 
 @pytest.mark.parametrize(
@@ -123,5 +125,5 @@ def test_south_table_9_intervals(stock, model, printed):
     [("Strait of Georgia-Fraser", 5.6e5, 4.0e5), ("West Vancouver Island (RCH)", 9.2e5, 4.6e5)],
 )
 def test_south_table_13_aggregates(stock, lly, average):
-    medians = run(returns(stock)).forecast.medians
-    assert [medians["lly"], medians["3yra"]] == pytest.approx([lly, average], rel=0.04)
+    said = run(returns(stock)).forecast.predictions
+    assert [said["lly"].median, said["3yra"].median] == pytest.approx([lly, average], rel=0.04)

@@ -207,7 +207,7 @@ def test_a_season_that_was_cut_short_calibrates_nothing():
 
 def test_a_run_far_outside_the_grid_is_flagged():
     sets, runs = simulated_index()
-    estimate = fit(sets, runs, "drift", prior=LogNormal(500, 3))[RUN_SIZE]
+    estimate = fit(sets, runs, "drift", prior=LogNormal(50, 3))[RUN_SIZE]
     assert estimate.numerical_error[-1] > 0.02
     assert fit(sets, runs, "drift")[RUN_SIZE].numerical_error.max() < 0.02
 
@@ -228,3 +228,21 @@ def test_any_season_gives_finite_ordered_quantiles(by_day):
             quantiles = estimate.densities.quantiles()
             assert np.isfinite(quantiles).all()
             assert (np.diff(quantiles, prepend=0) >= 0).all()
+
+
+def test_a_collapse_is_believed_however_steady_the_past():
+    sets, runs = simulated_index()
+    level = 5e5 / runs.at(sets.year) * np.where(sets.year == 2011, 0.05, 1)
+    steady = replace(runs, values=np.full(len(runs), 5e5))
+    estimate = fit(
+        replace(sets, cpue=sets.cpue * level), steady, "drift", prior=LogNormal(5e5, 0.1)
+    )
+    assert estimate[RUN_SIZE].densities.median()[-15:].max() < 60_000
+
+
+def test_a_season_that_lacks_its_peak_calibrates_nothing():
+    sets, _ = simulated_index()
+    others = prepare(
+        sets.where((sets.year != 2003) | (abs(sets.day - 40) > 14)), 2005, Method()
+    ).others
+    assert [season.year for season in others] == [2000, 2001, 2002, 2004]

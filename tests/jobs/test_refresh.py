@@ -3,7 +3,7 @@ import os
 import polars as pl
 import pytest
 
-from jobs import preseason
+from jobs import preseason, workers
 from schemas.results import FORECASTS
 from tests.samples import FISH, returns_csv
 from warehouse import results
@@ -107,7 +107,9 @@ def test_one_stocks_failure_is_its_own_and_is_retried(two_stocks, monkeypatch, t
         patch.setattr(
             preseason,
             "_compute",
-            lambda s: trouble(compute(s)) if s.stock == "Alder" else compute(s),
+            lambda s, *rest: (
+                trouble(compute(s, *rest)) if s.stock == "Alder" else compute(s, *rest)
+            ),
         )
         two_stocks.run("refresh", "--force", expect=3)
     assert two_stocks.sql(RUN_BY_STOCK) == [("Birch", 2)]
@@ -153,5 +155,17 @@ def test_skill_agrees_with_the_hindcasts_in_sql(demo):
     )
     derived = """SELECT count(*), sqrt(avg((p50 - observed) ** 2)), avg(abs(p50 - observed)),
                  avg((observed BETWEEN p05 AND p95)::INT)
-                 FROM hindcasts WHERE stock = 'Area 6' GROUP BY model ORDER BY model"""
+                 FROM (FROM hindcasts WHERE stock = 'Area 6'
+                       QUALIFY count(*) OVER (PARTITION BY year) = count(DISTINCT model) OVER ())
+                 GROUP BY model ORDER BY model"""
     assert demo.sql(stored) == [pytest.approx(row) for row in demo.sql(derived)]
+
+
+def test_worker_processes_give_the_same_results(demo, monkeypatch):
+    everything = "SELECT * EXCLUDE (run_id) FROM {} ORDER BY ALL"
+    tables = ("hindcasts", "inseason_hindcasts")
+    alone = [demo.sql(everything.format(table)) for table in tables]
+    monkeypatch.setattr(workers, "SECONDS_WORTH_SHARING", 0)
+    monkeypatch.setattr(workers.os, "cpu_count", lambda: 2)
+    demo.run("refresh", "--force")
+    assert [demo.sql(everything.format(table)) for table in tables] == alone

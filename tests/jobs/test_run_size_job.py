@@ -149,3 +149,21 @@ def test_all_the_albion_files_run_to_2026(user):
         user.value("SELECT count(DISTINCT year) FROM inseason_hindcasts WHERE observed IS NULL")
         >= 3
     )
+
+
+@pytest.mark.parametrize("day", ["1997-03-10", "2091-10-03"])
+def test_a_mistyped_date_changes_nothing_and_is_reported(demo, day):
+    demo.load(f"fishery,stock,date,catch,effort\nAlbion,Fraser chum,{day},270,12\n")
+    demo.run("refresh")
+    assert demo.sql("SELECT task FROM tasks WHERE run_id = 2") == [("advisories",)]
+    assert f"Albion on {day} is not used" in demo.run("status").out
+
+
+def test_an_override_is_recommended_with_its_reason(demo):
+    demo.set('[[stocks."Fraser chum".override]]\nmodel = "cpue_regression"\nreason = "As agreed"\n')
+    demo.run("refresh")
+    chosen = "SELECT quantity, model FROM inseason_forecasts WHERE recommended AND fishery NOT NULL"
+    assert dict(demo.sql(chosen)) == dict.fromkeys(
+        ("run_size", "final_cpue"), "cpue_regression"
+    ) | dict.fromkeys(("timing_day", "timing_spread"), "drift")
+    assert "Chosen by the analyst: As agreed" in demo.run("season").out

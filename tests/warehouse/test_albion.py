@@ -45,3 +45,8 @@ def test_settings_supply_the_options_of_files_in_the_inbox(user):
     (user.root / "inbox" / "FOS2001.csv").write_text(HEADER + "01,Oct,2001,150,1,2,900,1,0,0,0,0\n")
     user.run("refresh")
     assert user.sql("SELECT fishery, stock FROM test_fishery") == [("Net", "Alder")]
+
+
+def test_effort_misread_by_a_thousand_is_refused(user):
+    text = HEADER.replace(",", ";") + "01;Oct;2001;150;10;2;12,500;0,80;0;0;0;0,00\n"
+    assert "column cpue1" in user.load(text, *SET, expect=1).err

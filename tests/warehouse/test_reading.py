@@ -62,7 +62,7 @@ SAVED_AS = {
 def test_a_file_as_people_save_it_reads_as_the_clean_one(way):
     result = read(SAVED_AS[way])
     assert result.table.name == "escapements"
-    assert result.rows.drop("line").rows() == ROWS
+    assert result.rows.drop("line", "trend_estimate").rows() == ROWS
 
 
 @given(st.integers(0, 10**9), st.sampled_from(["", ",", " ", "'"]))
@@ -100,7 +100,7 @@ def test_all_faults_are_listed_with_line_column_and_value():
         ("stock;year;fish\nA;2000;1.234", "settle it with --decimal"),
         ("stock,year,smolts,adults\nA,2000,10,11", 'column adults: "11" is more than the smolts'),
         ("stock,year,fsh\nA,2000,3", "the nearest layout, returns, also needs fish"),
-        ("stock,year,fish,spawners\nA,2000,3,2", "fits both returns and escapements"),
+        ("stock,year,fish,survival\nA,2000,3,0.2", "fits both returns and marine_survival"),
         ("stock,year,fish,Fish\nA,2000,3,2", "column fish: the header has this column twice"),
     ],
 )

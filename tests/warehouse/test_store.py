@@ -40,7 +40,7 @@ def test_an_open_connection_blocks_neither_queries_nor_a_refresh(user, read_only
     with analyst(user, read_only):
         assert user.run("sql", "SELECT 1 AS n", "--format", "json").json() == [{"n": 1}]
         user.run("refresh")
-        assert user.value("SELECT count(*) FROM forecasts") == 4
+        assert user.value("SELECT count(*) FROM forecasts WHERE recommended") == 1
 
 
 def test_what_an_analyst_writes_to_the_published_copy_is_gone_after_a_refresh(user):

@@ -92,3 +92,10 @@ def test_a_corrected_tag_code_moves_its_release(user, weeks):
 )
 def test_impossible_recoveries_are_refused(user, row, fault):
     assert f"data.csv line 2, {fault}" in user.load(f"{HEADER}{row}\n", expect=1).err
+
+
+@pytest.mark.parametrize(
+    "slip", ["Alder,,Troll,2000,39,,1,", "Alder,,Troll,2052,29,,1,", "Cedar,,Troll,2000,30,,1,"]
+)
+def test_a_row_that_cannot_be_used_makes_no_zeros(weeks, slip):
+    assert ("zero",) not in weeks(f"Alder,,Troll,2000,27,,5,\n{slip}\n", "status", "0.2")

@@ -47,6 +47,18 @@ class _DailyReport(pa.DataFrameModel):
         incomplete = pl.any_horizontal(pl.col("day", "mon", "year").is_null())
         return rows_where(data, incomplete | _DATE.is_not_null())
 
+    @pa.dataframe_check(name="cpue1", error="is far from catch per thousand of effort; check those")
+    @classmethod
+    def _effort_is_in_fathom_minutes(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        catch, effort = (
+            pl.sum_horizontal("catch1", "catch2"),
+            pl.sum_horizontal("effort1", "effort2"),
+        )
+        printed = pl.max_horizontal("cpue1", "cpue2")
+        return rows_where(
+            data, (effort == 0) | (printed == 0) | (1000 * catch / effort < 20 * printed)
+        )
+
 
 def _convert(rows: pl.DataFrame) -> Tables:
     def lacks(what: str, beside: str) -> pl.Expr:

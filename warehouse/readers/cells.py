@@ -5,12 +5,27 @@ import polars as pl
 from schemas.table import Column
 
 MISSING = ("", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "\\n", "-", "--", "–", "—", ".")
+# In place of a number: adults present, not inspected, none observed, did not survey, and the like.
+_NO_COUNT = (
+    "a/p",
+    "n/i",
+    "n/o",
+    "dns",
+    "unk",
+    "unknown",
+    "nd",
+    "n.d.",
+    "n/d",
+    "missing",
+    "?",
+    "..",
+)
 _OTHER_MARK = {".": ",", ",": "."}
 # Digits grouped in threes, which could as well be a number with three decimals.
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
-def cleaned(cell: pl.Expr) -> pl.Expr:
+def cleaned(cell: pl.Expr, is_number: bool = False) -> pl.Expr:
     """Text with tidy spacing and without a spreadsheet's ="..." wrapper; null if missing."""
     text = (
         cell.str.normalize("NFC")
@@ -19,7 +34,7 @@ def cleaned(cell: pl.Expr) -> pl.Expr:
         .str.strip_chars()
         .str.replace(r'^="(.*)"$', "$1")
     )
-    return pl.when(~text.str.to_lowercase().is_in(MISSING)).then(text)
+    return pl.when(~text.str.to_lowercase().is_in(MISSING + _NO_COUNT * is_number)).then(text)
 
 
 def decimal_mark(numbers: pl.Series, delimiter: str) -> str | None:

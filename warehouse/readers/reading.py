@@ -74,7 +74,8 @@ def read_file(
 
 def _converted(file: str, reader: Reader, rows: pl.DataFrame) -> Tables:
     """Rows from another's layout must keep the input tables' rules too."""
-    tables = {table: table.conform(part, "line") for table, part in reader.convert(rows).items()}
+    converted = reader.convert(rows).items()
+    tables = {table: table.conform(part, "line") for table, part in converted if len(part)}
     faults = [
         fault
         for table, part in tables.items()
@@ -131,7 +132,10 @@ def _text_columns(
 
     text = pl.DataFrame([pl.Series(name, texts(name), pl.String) for name in layout.column_names])
     lines = pl.Series([row.line for row in rows], dtype=pl.Int64)
-    return text.select(cells.cleaned(pl.all()).name.keep()).with_columns(line=lines), faults
+    tidy = (
+        cells.cleaned(pl.col(c.name), c.dtype.is_numeric()).alias(c.name) for c in layout.columns
+    )
+    return text.select(tidy).with_columns(line=lines), faults
 
 
 def _in_terms_of_options(faults: Sequence[Fault], supplied: Mapping[str, str]) -> list[Fault]:

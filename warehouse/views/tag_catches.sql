@@ -61,7 +61,13 @@ reported AS (
     GROUP BY stock, brood_year, fishery, year, span
 ),
 
-counts AS (FROM reported WHERE observed IS NOT NULL OR estimated IS NOT NULL),
+-- A row with a mistyped week, year or stock must not vouch for the weeks before it.
+counts AS (
+    FROM reported
+    SEMI JOIN broods USING (stock, brood_year)
+    SEMI JOIN (FROM effort WHERE effort > 0) USING (fishery, year, week)
+    WHERE observed IS NOT NULL OR estimated IS NOT NULL
+),
 
 -- The fished weeks that have no row, for each age at which a stock has been found in the fishery.
 absent AS (
@@ -78,7 +84,7 @@ absent AS (
         )
 ),
 
--- Effort is known long before the tags are read. So an absent week is a zero only if the stock has
+-- Effort is known long before the tags are read. So an absent week is a zero only if the brood has
 -- a later count that season, or the week was sampled and the fishery's tags are in up to it.
 cells AS (
     SELECT *, false AS zero FROM reported
@@ -91,8 +97,9 @@ cells AS (
             false
         ) AS zero
     FROM absent
-    LEFT JOIN (SELECT stock, fishery, year, max(last_week) AS stock_week FROM counts GROUP BY ALL)
-        USING (stock, fishery, year)
+    LEFT JOIN (
+        SELECT stock, brood_year, fishery, year, max(last_week) AS stock_week FROM counts GROUP BY ALL
+    ) USING (stock, brood_year, fishery, year)
     LEFT JOIN (SELECT fishery, max(100 * year + last_week) AS fishery_week FROM counts GROUP BY ALL)
         USING (fishery)
 ),

@@ -1,33 +1,10 @@
-"""The analyst's judgements, as written in salmoncast.toml."""
+"""Settings of the in-season models."""
 
-from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import Field
 
-
-def _day_of_any_year(text: str) -> str:
-    try:
-        return f"{date.fromisoformat(f'2001-{text}'):%m-%d}"
-    except ValueError:
-        raise ValueError(f'"{text}" should be a month and day, such as "09-01"') from None
-
-
-MonthDay = Annotated[str, AfterValidator(_day_of_any_year)]
-Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
-Year = Annotated[int, Field(ge=1800, le=2200)]
-Share = Annotated[float, Field(gt=0, lt=1)]
-Positive = Annotated[float, Field(gt=0)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
-
-
-class Exclusion(Section):
-    years: list[Year] = Field(min_length=1)
-    reason: Text
-    quantity: Literal["total_return", "marine_survival", "escapement"] | None = None
+from schemas.settings.base import MonthDay, Positive, Section, Share, Text, Year
 
 
 class TagSettings(Section):
@@ -73,24 +50,3 @@ class TestFisherySettings(Section):
     priors: list[RunPrior] = []
     goals: dict[str, Positive] = {}
     rules: list[HarvestRule] = []
-
-
-class InboxFiles(Section):
-    files: Text
-    table: Text | None = None
-    set: dict[str, str | int | float] = {}
-    decimal: Literal["point", "comma"] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-
-
-class StockSettings(Section):
-    exclude: list[Exclusion] = []
-    test_fishery: TestFisherySettings = TestFisherySettings()
-    tags: TagSettings = TagSettings()
-
-
-class Settings(Section):
-    seed: int = Field(default=1, ge=0)
-    tags: TagSettings = TagSettings()
-    inbox: list[InboxFiles] = []
-    stocks: dict[str, StockSettings] = {}

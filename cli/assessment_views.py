@@ -1,0 +1,57 @@
+"""One stock's ages, escapement, reference points and harvest risk in the terminal."""
+
+from cli.figures import amount, chance, percent, span
+from cli.output import paragraph, table
+from cli.records import grouped
+from warehouse.preseason_queries import Assessment
+from warehouse.published import Rows
+
+_ADDED_RATES = (0, 0.05, 0.1, 0.2, 0.3, 0.5)
+
+
+def assessment(found: Assessment) -> None:
+    if found.ages:
+        rows = (
+            (r["model"], str(r["age"]), amount(r["p50"], "fish"), span(r["p05"], r["p95"], "fish"))
+            for r in found.ages.records()
+        )
+        table("By age", ("Model", "Age", "Forecast", "90% interval"), rows, right=(1, 2, 3))
+    for r in found.escapement.records():
+        standing = [r["status"], r["share_of_s_max"] and f"{percent(r['share_of_s_max'])} of S_max"]
+        paragraph(
+            f"Escapement at an exploitation rate of {percent(r['exploitation_rate'])}: "
+            + ", ".join(
+                filter(
+                    None,
+                    [f"{amount(r['p50'], 'fish')} ({span(r['p05'], r['p95'], 'fish')})", *standing],
+                )
+            )
+            + "."
+        )
+    for r in found.reference_points.records():
+        paragraph(
+            f"No reference points: {r['reason']}."
+            if r["reason"]
+            else f"From {r['broods']} broods: S_MSY {amount(r['s_msy'], 'fish')}, "
+            f"S_max {amount(r['s_max'], 'fish')}, u_MSY {percent(r['u_msy'])}."
+        )
+    _risks(found.risks)
+    for place, (stock, note) in enumerate(found.described.values):
+        if place or note:
+            name = f"{stock} is another data set for these fish" if place else stock
+            paragraph(f"{name}: {note}." if note else f"{name}.")
+
+
+def _risks(risks: Rows) -> None:
+    shown = (r for r in risks.records() if r["added_exploitation_rate"] in _ADDED_RATES)
+    if points := grouped(shown, "reference_point", "spawners"):
+        print()
+        table(
+            "Chance of an escapement below each reference point, by added exploitation",
+            ("Reference point", "Spawners", *map(percent, _ADDED_RATES)),
+            (
+                (name, amount(spawners, "fish"), *(chance(r["prob_below"]) for r in group))
+                for (name, spawners), group in points.items()
+            ),
+            right=range(1, 8),
+        )

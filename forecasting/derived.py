@@ -1,0 +1,55 @@
+"""Series that are built from others: stream indices, filled years and scaled-up aggregates.
+
+Tables run by stream or area, then year, and hold NaN where there was no survey.
+"""
+
+import numpy as np
+
+from forecasting.arrays import Bools, Floats
+
+
+def average_stream(counts: Floats) -> tuple[Floats, float]:
+    """Holtby et al. (2000), equation 7: each year's mean share of its streams' largest counts, and
+    the mean of those largest counts. Their product is the escapement of the average stream."""
+    largest = np.nan_to_num(counts).max(axis=1)
+    shares = counts[largest > 0] / largest[largest > 0, None]
+    surveyed = np.isfinite(shares).sum(axis=0)
+    pmax = np.nansum(shares, axis=0) / np.where(surveyed, surveyed, np.nan)
+    return pmax, float(largest.sum() / max(len(shares), 1))
+
+
+def contingency_fill(table: Floats) -> Floats:
+    """Brown (1974): an empty cell is its row's total times its column's over the grand total, those
+    totals including the filled cells. A row or column with no survey stays empty."""
+    seen = np.isfinite(table)
+    by_row, by_column = np.nansum(table, axis=1), np.nansum(table, axis=0)
+    columns = np.ones(table.shape[1])
+    for _ in range(1000):
+        rows = by_row / np.maximum(seen @ columns, 1e-300)
+        columns, before = by_column / np.maximum(rows @ seen, 1e-300), columns
+        if np.abs(columns - before).max() < 1e-9 * columns.max():
+            break
+    fillable = np.outer(seen.any(axis=1), seen.any(axis=0))
+    return np.where(seen | ~fillable, table, np.outer(rows, columns))
+
+
+def adjusted_for_effort(best: Floats, trend: Floats, counted: Bools) -> Floats:
+    """Simpson et al. (2001), section 2.1: scale up the years before surveys were improved.
+
+    A stream's scalar is the geometric mean of its best over its trend estimates. With fewer than
+    two it takes that of all streams. `counted` streams, such as those with a fence, are left alone.
+    """
+    paired = (best > 0) & (trend > 0)
+    if not paired.any():
+        return best
+    logs = np.log(np.divide(best, trend, where=paired, out=np.ones(best.shape)))
+    pairs = paired.sum(axis=1)
+    scalars = np.where(pairs > 1, logs.sum(axis=1) / pairs.clip(1), logs.sum() / pairs.sum())
+    earlier = np.arange(best.shape[1]) < paired.any(axis=0).argmax()
+    return np.asarray(best * np.exp(np.outer(scalars * ~counted, earlier)))
+
+
+def indicator_share(returns: Floats, abundance: Floats) -> float | None:
+    """Simpson et al. (2001), equations 1 and 4: an indicator's mean share of its aggregate."""
+    known = np.isfinite(returns) & (abundance > 0)
+    return float((returns[known] / abundance[known]).mean()) if known.any() else None

@@ -1,0 +1,71 @@
+"""`ensemble`: a weighted mean of its members, with intervals from its own past errors."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forecasting.arrays import Floats
+from forecasting.distributions import StudentT
+from forecasting.preseason.drifting import USUAL_ERROR
+from forecasting.preseason.model import Prediction
+from forecasting.scales import Scale
+
+NAME = "ensemble"
+# An error counts this much less with each year of age.
+_DISCOUNT = 0.95
+# The weights follow this power of each member's likelihood. Members' errors are so alike that
+# the whole likelihood would hand all the weight to whichever had been luckiest.
+_LEARNING_RATE = 0.5
+# The spread starts from the usual error, which counts as this many years.
+_WEIGHT_OF_USUAL = 5
+_DEGREES_OF_FREEDOM, _MEAN_ABSOLUTE_T = 6, 0.9186
+
+
+@dataclass(frozen=True)
+class Blend:
+    prediction: Prediction
+    weights: Mapping[str, float]
+
+
+@dataclass
+class Ensemble:
+    """It learns only from what `learn` is told, which the backtest does after each forecast."""
+
+    scale: Scale
+    _advantage: dict[str, float] = field(default_factory=dict)
+    _errors: float = 0.0
+    _years: float = 0.0
+
+    @property
+    def _spread(self) -> float:
+        """From absolute errors, which one freak year moves far less than squared ones."""
+        usual = _WEIGHT_OF_USUAL * USUAL_ERROR
+        return (self._errors / _MEAN_ABSOLUTE_T + usual) / (self._years + _WEIGHT_OF_USUAL)
+
+    def blend(self, medians: Mapping[str, float], prior_weights: Mapping[str, float]) -> Blend:
+        advantages = np.array([self._advantage.get(name, 0.0) for name in medians])
+        weights = np.array([prior_weights[name] for name in medians]) * np.exp(
+            _LEARNING_RATE * advantages
+        )
+        weights /= weights.sum()
+        location = float(weights @ self._forward(list(medians.values())))
+        distribution = StudentT(self.scale, location, self._spread, _DEGREES_OF_FREEDOM)
+        prediction = Prediction(float(self.scale.back(np.array(location))), distribution)
+        return Blend(prediction, dict(zip(medians, weights.tolist(), strict=True)))
+
+    def learn(self, medians: Mapping[str, float], blended: float, outcome: float) -> None:
+        """A member gains by how much likelier it made the outcome than the blend did."""
+        errors = self._forward([blended, *medians.values()]) - outcome
+        squares = (errors / self._spread) ** 2
+        losses = (_DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(squares / _DEGREES_OF_FREEDOM)
+        self._advantage = {name: _DISCOUNT * value for name, value in self._advantage.items()}
+        for name, loss in zip(medians, losses[1:].tolist(), strict=True):
+            self._advantage[name] = self._advantage.get(name, 0.0) + losses[0] - loss
+        self._errors = _DISCOUNT * self._errors + abs(errors[0])
+        self._years = _DISCOUNT * self._years + 1
+
+    def _forward(self, medians: Sequence[float]) -> Floats:
+        return self.scale.forward(
+            np.clip(medians, 1e-9, None if self.scale is Scale.LOG else 1 - 1e-9)
+        )

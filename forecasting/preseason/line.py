@@ -1,0 +1,84 @@
+"""A straight line with its ordinary prediction interval, fitted here or taken from a document."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from forecasting.arrays import Floats
+from forecasting.errors import CannotForecastError
+
+# With four cases Student's t has two degrees of freedom, and p99 lies seven errors out.
+MIN_CASES = 5
+
+
+@dataclass(frozen=True)
+class Line:
+    """`squares` is the sum of squared deviations of x from `centre`."""
+
+    intercept: float
+    slope: float
+    variance: float
+    cases: int
+    centre: float
+    squares: float
+
+    @classmethod
+    def fit(cls, x: Floats, y: Floats, what: str) -> Self:
+        """Least squares on the cases that have both. `what` names them, should they be too few."""
+        both = np.isfinite(x + y)
+        x, y = x[both], y[both]
+        if len(x) < MIN_CASES:
+            raise CannotForecastError(f"needs {MIN_CASES} years with {what} and has {len(x)}")
+        centre, mean = float(x.sum()) / len(x), float(y.sum()) / len(y)
+        x, y = x - centre, y - mean
+        squares = float(x @ x)
+        if squares <= 1e-20 * len(x) * centre**2:
+            raise CannotForecastError(f"has no variation in its years with {what}")
+        slope = float(x @ y) / squares
+        variance = max(float(y @ y) - slope**2 * squares, 0) / (len(x) - 2)
+        return cls(mean - slope * centre, slope, variance, len(x), centre, squares)
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.cases - 2
+
+    def predict(self, x: float) -> tuple[float, float]:
+        """The prediction and its standard error."""
+        leverage = 1 / self.cases + (x - self.centre) ** 2 / self.squares
+        return self.intercept + self.slope * x, (self.variance * (1 + leverage)) ** 0.5
+
+
+@dataclass(frozen=True)
+class PublishedLine:
+    """Coefficients whose data are lost. `error` is the standard error of a prediction.
+
+    They were fitted to years before `known_from`, so no hindcast of those years may use them.
+    """
+
+    intercept: float
+    slope: float
+    error: float
+    cases: int
+    known_from: int
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.cases - 2
+
+    def predict(self, x: float) -> tuple[float, float]:
+        return self.intercept + self.slope * x, self.error
+
+
+def line_for(
+    year: int, published: PublishedLine | None, x: Floats, y: Floats, what: str
+) -> tuple[Line | PublishedLine, str | None]:
+    """The published line once it was known, or else a fitted one; and a note on which."""
+    if published and year >= published.known_from:
+        return published, "uses published coefficients"
+    return Line.fit(x, y, what), None
+
+
+def log_or_nan(values: Floats) -> Floats:
+    """NaN for zero, so that a regression leaves that year out."""
+    return np.log(np.where(values > 0, values, np.nan))

@@ -1,0 +1,37 @@
+"""The year effect that the stocks of a region share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from forecasting.preseason.line import log_or_nan
+from forecasting.scales import Scale
+from forecasting.series import Series
+
+MIN_STOCKS = 3
+_DISCOUNT = 0.85
+# One stock's freak year moves the effect by no more than this departure would.
+_MAX_DEPARTURE = 1.5
+
+
+def year_effects(stocks: Sequence[Series], scale: Scale) -> Series:
+    """Each year's mean, over the stocks seen that year, of their departures from their usual place.
+
+    It is built forward in time, so no year's value rests on a later one. Stocks may come and go.
+    """
+    years = np.unique(np.concatenate([series.years for series in stocks]))
+    values = np.array([series.as_first_known().at(years) for series in stocks]).T
+    z = log_or_nan(values) - (log_or_nan(1 - values) if scale is Scale.LOGIT else 0)
+    sums, weights = np.zeros((2, len(stocks)))
+    effects, effect = {}, 0.0
+    for year, row in zip(years.tolist(), z, strict=True):
+        seen = np.isfinite(row)
+        if (placed := seen & (weights > 0)).any():
+            departures = row[placed] - sums[placed] / weights[placed]
+            middle = np.median(departures)
+            effect = middle + (departures - middle).clip(-_MAX_DEPARTURE, _MAX_DEPARTURE).mean()
+        if placed.sum() >= 2:
+            effects[year] = effect
+        sums[seen] = _DISCOUNT * sums[seen] + row[seen] - effect
+        weights[seen] = _DISCOUNT * weights[seen] + 1
+    return Series.of(effects)

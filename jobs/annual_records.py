@@ -1,0 +1,67 @@
+"""The warehouse's yearly records as they were reported, by stock and then year."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from duckdb import DuckDBPyConnection
+
+ByYear = Mapping[int, float]
+ByStock = Mapping[str, ByYear]
+
+
+@dataclass(frozen=True)
+class StreamCount:
+    stream: str
+    year: int
+    spawners: float
+    trend_estimate: float | None
+
+
+@dataclass(frozen=True)
+class AnnualRecords:
+    """`adults` are a hatchery's, and stand in for a total return that it lacks."""
+
+    returns: ByStock
+    spawners: ByStock
+    exploitation: ByStock
+    adults: ByStock
+    streams: Mapping[str, Sequence[StreamCount]]
+
+    @classmethod
+    def read(cls, db: DuckDBPyConnection) -> Self:
+        streams = defaultdict(list)
+        for stock, *count in db.execute("""
+            SELECT stock, stream, return_year, spawners, trend_estimate FROM escapements
+            WHERE stream NOT NULL AND spawners NOT NULL ORDER BY ALL
+        """).fetchall():
+            streams[stock].append(StreamCount(*count))
+        # A whole stock's rate is preferred to its streams', and those to its tagged fish's.
+        rates = """
+            SELECT stock, return_year, first(rate ORDER BY place) AS rate FROM (
+                SELECT
+                    stock, return_year, (stream NOT NULL)::INT AS place,
+                    median(exploitation_rate) AS rate
+                FROM escapements GROUP BY ALL
+                UNION ALL SELECT stock, return_year, 2, exploitation_rate FROM marine_survival
+            ) WHERE rate < 1 GROUP BY ALL
+        """
+        reported = """SELECT stock, year AS return_year, value FROM annual_series
+                      WHERE quantity = 'total_return' AND NOT derived"""
+        return cls(
+            returns=by_year(db, "stock", "value", reported),
+            spawners=by_year(db, "stock", "spawners", "FROM escapements WHERE stream IS NULL"),
+            exploitation=by_year(db, "stock", "rate", rates),
+            adults=by_year(db, "stock", "adults", "FROM marine_survival"),
+            streams=streams,
+        )
+
+
+def by_year(db: DuckDBPyConnection, key: str, value: str, rows: str) -> dict[Any, ByYear]:
+    """For each key, the values that are not empty, in order of return year."""
+    found = db.execute(f"""
+        SELECT {key}, list(return_year ORDER BY return_year), list({value} ORDER BY return_year)
+        FROM ({rows}) WHERE {value} NOT NULL GROUP BY ALL ORDER BY ALL
+    """).fetchall()
+    return {name: dict(zip(years, values, strict=True)) for name, years, values in found}

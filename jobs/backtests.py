@@ -1,0 +1,75 @@
+"""Running a series' backtest, with the models that its settings add."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logit, ndtri
+
+from forecasting.distributions import P10, P50, P90
+from forecasting.preseason import covariates, indicators, sibling
+from forecasting.preseason.backtest import Backtest, Rule, YearForecast, backtest
+from forecasting.preseason.history import Indicator
+from forecasting.preseason.line import PublishedLine
+from forecasting.preseason.model import Model
+from forecasting.preseason.registry import MODELS
+from forecasting.series import Series
+from jobs.histories import Subject
+from jobs.judgements import override
+from schemas.settings import Override
+from schemas.settings.preseason import Published
+
+
+def run_backtest(subject: Subject, rule: Rule) -> Backtest:
+    history = subject.history
+    link = (
+        subject.settings.cross_stock
+        if subject.unit == "proportion"
+        else subject.settings.wild_scalar
+    )
+    if subject.indicator and link:
+        history = replace(history, indicator=_indicator(subject.indicator, link.model, rule))
+    return backtest(history, subject.year, models_of(subject))
+
+
+def models_of(subject: Subject) -> list[Model]:
+    own = subject.settings
+    models = [sibling.model(_line(own.sibling)) if m.name == "sibling" else m for m in MODELS]
+    for name, link in subject.links.items():
+        is_curved = link.form == "saturating"
+        models.append(
+            covariates.saturating(name)
+            if is_curved
+            else covariates.linear(name, _line(link.published))
+        )
+    if own.cross_stock and subject.quantity == "marine_survival":
+        models.append(indicators.cross_stock(own.cross_stock.stock, own.cross_stock.exact))
+    if (wild := own.wild_scalar) and subject.quantity == "total_return":
+        stated = (wild.known_from, wild.scalar) if wild.known_from and wild.scalar else None
+        models.append(indicators.wild_scalar(wild.hatchery, stated))
+    return models
+
+
+def override_of(subject: Subject, year: YearForecast) -> Override | None:
+    """An override is a judgement of today, so it changes no hindcast."""
+    if year.observed is not None:
+        return None
+    return override(subject.settings, subject.quantity, year.quantiles)
+
+
+def recommended(subject: Subject, year: YearForecast, rule: Rule) -> str | None:
+    chosen = override_of(subject, year)
+    return chosen.model if chosen else year.recommended(rule)
+
+
+def _line(published: Published | None) -> PublishedLine | None:
+    return PublishedLine(**published.model_dump()) if published else None
+
+
+def _indicator(subject: Subject, model: str | None, rule: Rule) -> Indicator:
+    result, means, variances = run_backtest(subject, rule), {}, {}
+    for year in (*result.past, result.forecast):
+        quantiles = year.quantiles.get(model or recommended(subject, year, rule) or "")
+        if quantiles is not None:
+            low, middle, high = logit(np.clip(quantiles[[P10, P50, P90]], 1e-9, 1 - 1e-9))
+            means[year.year], variances[year.year] = middle, ((high - low) / (2 * ndtri(0.9))) ** 2
+    return Indicator(subject.history.target, Series.of(means, True), Series.of(variances, True))

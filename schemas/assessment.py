@@ -1,0 +1,98 @@
+"""Result tables that assess a stock: derived series, stock and recruitment, status and risk."""
+
+import pandera.polars as pa
+
+from schemas.columns import fish_count, proportion, stock_name, year_of_return
+from schemas.results import FORECAST_KEY, Quantiles, model_name
+from schemas.table import Table, column
+
+
+class DerivedSeries(pa.DataFrameModel):
+    """Escapements and returns that were not reported but built from other series. These are the
+    latest values; a hindcast builds them afresh from what was known then."""
+
+    stock: str = stock_name()
+    quantity: str = column("escapement or total_return")
+    return_year: int = year_of_return()
+    fish: float = column("The value", "fish", ge=0)
+    source: str = column("How it was built")
+    filled: bool = column("Whether it rests on counts filled in for unsurveyed streams or years")
+    streams_surveyed: int = column("Streams with a count that year", optional=True)
+    pmax: float = proportion("Their mean share of their largest counts", optional=True)
+
+
+class AggregateEstimates(pa.DataFrameModel):
+    """An aggregate's abundance from each of its hatchery indicators, and from all together."""
+
+    stock: str = stock_name()
+    return_year: int = year_of_return()
+    indicator: str = column("The indicator; empty for all together", optional=True)
+    share: float = column("Its mean share of the aggregate in earlier years", "proportion", gt=0)
+    fish: float = column("Its return over that share", "fish", ge=0)
+
+
+class BroodTable(pa.DataFrameModel):
+    """Spawners, and the recruits that they produced."""
+
+    stock: str = stock_name()
+    brood_year: int = column("Year of spawning")
+    spawners: float = fish_count("Spawners")
+    recruits: float = column(
+        "Their return at all ages; empty until all are known", "fish", optional=True
+    )
+    recruits_per_spawner: float = column("Recruits over spawners", optional=True)
+
+
+class ReferencePoints(pa.DataFrameModel):
+    """Ricker's curve, ln(R/S) = a(1 − S/b), corrected for the bias of the logarithm.
+
+    Where there are no reference points, the figures are empty and `reason` says why.
+    """
+
+    stock: str = stock_name()
+    s_msy: float = column("Spawners for the maximum sustained yield", "fish", optional=True, gt=0)
+    s_max: float = column("Spawners that give the most recruits", "fish", optional=True, gt=0)
+    u_msy: float = proportion("Exploitation rate at the maximum sustained yield", optional=True)
+    a: float = column("Log productivity at few spawners", optional=True)
+    b: float = column("Spawners that just replace themselves", "fish", optional=True)
+    sigma: float = column("Standard deviation of log recruits about the curve", optional=True)
+    broods: int = column("Number of broods fitted", optional=True)
+    reason: str = column("Why there are no reference points", optional=True)
+
+
+class Outlook(Quantiles):
+    """Each forecast against its record. Rows of escapement_after_fishing are the forecast of the
+    return, less an assumed exploitation rate."""
+
+    record_mean: float = column("Mean of the past years", optional=True)
+    z_score: float = column("Standard deviations from that mean to p50", optional=True)
+    percentile: float = proportion("Share of a normal record that lies below p50", optional=True)
+    status: str = column("From well below average to well above average", optional=True)
+    exploitation_rate: float = proportion("The rate assumed", optional=True)
+    share_of_s_max: float = column("p50 over s_max", "proportion", optional=True)
+
+
+class HarvestRisk(pa.DataFrameModel):
+    """The chance that escapement falls below each reference point, at each added exploitation rate,
+    by the recommended forecast."""
+
+    stock: str = stock_name()
+    year: int = year_of_return()
+    model: str = model_name()
+    reference_point: str = column("Name of the reference point")
+    spawners: float = column("Its level", "fish", ge=0)
+    exploitation_rate: float = proportion("The rate assumed for the existing fisheries")
+    added_exploitation_rate: float = proportion("A further rate, on the fish that those leave")
+    prob_below: float = proportion("Chance of an escapement below the reference point")
+
+
+DERIVED_SERIES = Table.of(DerivedSeries, "derived_series", key=("stock", "quantity", "return_year"))
+AGGREGATE_ESTIMATES = Table.of(
+    AggregateEstimates, "aggregate_estimates", key=("stock", "return_year", "indicator")
+)
+BROOD_TABLE = Table.of(BroodTable, "brood_table", key=("stock", "brood_year"))
+REFERENCE_POINTS = Table.of(ReferencePoints, "reference_points", key=("stock",))
+OUTLOOK = Table.of(Outlook, "outlook", key=FORECAST_KEY)
+HARVEST_RISK = Table.of(
+    HarvestRisk, "harvest_risk", key=("stock", "year", "reference_point", "added_exploitation_rate")
+)

@@ -1,0 +1,66 @@
+"""The analyst's judgements, as written in salmoncast.toml."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from schemas.settings.base import Section, Text, Year
+from schemas.settings.inseason import TagSettings, TestFisherySettings
+from schemas.settings.preseason import (
+    AgeShares,
+    CovariateLink,
+    CrossStock,
+    Exclusion,
+    HatcheryIndicators,
+    Published,
+    Quantity,
+    ReferencePointSettings,
+    WildScalar,
+)
+
+
+class InboxFiles(Section):
+    files: Text
+    table: Text | None = None
+    set: dict[str, str | int | float] = {}
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+
+
+class Override(Section):
+    model: Text
+    reason: Text
+    quantity: Quantity | None = None
+
+
+class StockSettings(Section):
+    exclude: list[Exclusion] = []
+    override: list[Override] = []
+    forecast_year: Year | None = None
+
+    streams: Literal["average", "sum"] = "average"
+    counted_streams: list[Text] = []
+    fill_from: list[Text] = []
+    exploitation_from: Text | None = None
+    sum_of: list[Text] = []
+    hatchery_indicators: HatcheryIndicators | None = None
+
+    age_shares: AgeShares | None = None
+    sibling: Published | None = None
+    cross_stock: CrossStock | None = None
+    wild_scalar: WildScalar | None = None
+    covariates: list[CovariateLink] = []
+
+    exploitation_rate: float | None = Field(default=None, ge=0, lt=1)
+    reference_points: ReferencePointSettings = ReferencePointSettings()
+    tags: TagSettings = TagSettings()
+    test_fishery: TestFisherySettings = TestFisherySettings()
+
+
+class Settings(Section):
+    seed: int = Field(default=1, ge=0)
+    rule: Literal["ensemble", "lowest_rmse", "best_naive"] = "ensemble"
+    reference_points: ReferencePointSettings = ReferencePointSettings()
+    tags: TagSettings = TagSettings()
+    inbox: list[InboxFiles] = []
+    stocks: dict[str, StockSettings] = {}

@@ -1,0 +1,87 @@
+"""Settings of the pre-season models, and of the series that they forecast."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from schemas.settings.base import Positive, Section, Text, Year
+
+Quantity = Literal["total_return", "marine_survival", "escapement", "inside_share"]
+# A pre-season forecast is made by midsummer.
+_LAST_MONTH_BEFORE_RETURN = 6
+
+
+def _by_age(shares: dict[str, float]) -> dict[str, float]:
+    if not all(age.isdecimal() and 1 <= int(age) <= 12 for age in shares):
+        raise ValueError("each key should be an age, as in { 3 = 0.7, 4 = 0.3 }")
+    if abs(sum(shares.values()) - 1) > 0.02:
+        raise ValueError("the shares should add up to 1")
+    return shares
+
+
+AgeShares = Annotated[dict[str, Positive], AfterValidator(_by_age)]
+
+
+class Exclusion(Section):
+    years: list[Year] = Field(min_length=1)
+    reason: Text
+    quantity: Quantity | None = None
+
+
+class Published(Section):
+    intercept: float
+    slope: float
+    error: Positive
+    cases: int = Field(ge=3)
+    known_from: Year
+
+
+class CovariateLink(Section):
+    covariate: Text
+    quantity: Quantity
+    lag: int = Field(default=1, ge=0, le=10)
+    months: list[Annotated[int, Field(ge=1, le=12)]] = []
+    stations: list[Text] = []
+    form: Literal["linear", "saturating"] = "linear"
+    name: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")] | None = None
+    published: Published | None = None
+
+    @model_validator(mode="after")
+    def _is_usable(self) -> Self:
+        if self.lag == 0 and (self.months or [12])[-1] > _LAST_MONTH_BEFORE_RETURN:
+            raise ValueError("with lag = 0, give months that end by June, before the fish return")
+        is_rate = self.quantity in ("marine_survival", "inside_share")
+        if self.form == "saturating" and (self.published or not is_rate):
+            raise ValueError("the saturating form is for a rate, and takes no published line")
+        return self
+
+
+class CrossStock(Section):
+    stock: Text
+    model: Text | None = None
+    exact: bool = False
+
+
+class WildScalar(Section):
+    hatchery: Text
+    model: Text | None = None
+    scalar: Positive | None = None
+    known_from: Year | None = None
+
+    @model_validator(mode="after")
+    def _says_when(self) -> Self:
+        if (self.scalar is None) != (self.known_from is None):
+            raise ValueError("give scalar and known_from together, so that no hindcast looks ahead")
+        return self
+
+
+class HatcheryIndicators(Section):
+    stocks: list[Text] = Field(min_length=1)
+    first_year: Year = 1800
+    last_year: Year = 2200
+
+
+class ReferencePointSettings(Section):
+    shares_of_s_max: list[Positive] = [0.1, 0.25, 1.0]
+    s_max_factor: Positive = 1
+    spawners: dict[str, Positive] = {}

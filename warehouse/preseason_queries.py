@@ -1,0 +1,102 @@
+"""The questions that the query commands put about pre-season forecasts."""
+
+from dataclasses import dataclass
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.published import Rows, fetch
+from warehouse.queries import SELECTED, Selection, of_stock
+
+
+def _selected(
+    db: DuckDBPyConnection, source: str, selection: Selection, all_models: bool, order: str
+) -> Rows:
+    query = f"FROM {source} WHERE {SELECTED} AND (recommended OR $all_models) ORDER BY {order}"
+    return fetch(db, query, **vars(selection), all_models=all_models)
+
+
+def forecasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
+    """Each with its weight in the ensemble, its skill and its standing against the record."""
+    source = """forecasts
+        LEFT JOIN (SELECT stock, quantity, model, weight FROM ensemble_weights)
+            USING (stock, quantity, model)
+        LEFT JOIN (SELECT stock, quantity, model, relative_wis FROM model_skill)
+            USING (stock, quantity, model)
+        LEFT JOIN (SELECT stock, quantity, model, z_score, percentile, status FROM outlook)
+            USING (stock, quantity, model)"""
+    order = "quantity DESC, year, stock, recommended DESC, weight DESC, past_rmse, model"
+    return _selected(db, source, selection, all_models, order)
+
+
+def hindcasts(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
+    return _selected(
+        db,
+        "hindcasts",
+        selection,
+        all_models,
+        "quantity DESC, stock, year, recommended DESC, model",
+    )
+
+
+def report_card(db: DuckDBPyConnection, selection: Selection, all_models: bool) -> Rows:
+    """For a year, or else for each series' last."""
+    last = "(FROM report_card QUALIFY year = max(year) OVER (PARTITION BY stock, quantity))"
+    order = "quantity DESC, year, stock, recommended DESC, model"
+    return _selected(db, "report_card" if selection.year else last, selection, all_models, order)
+
+
+def model_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:
+    return of_stock(db, "model_skill", stock, "quantity DESC, stock, rank, model")
+
+
+def rule_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:
+    """Over all the series selected, each hindcast counting alike."""
+    return fetch(
+        db,
+        """SELECT
+               model, recommended, sum(n) AS n, sum(n * wis) / sum(n) AS wis,
+               sum(n * coverage_50) / sum(n) AS coverage_50,
+               sum(n * coverage_90) / sum(n) AS coverage_90
+           FROM rule_skill WHERE $stock IS NULL OR stock = $stock
+           GROUP BY ALL ORDER BY wis, model""",
+        stock=stock,
+    )
+
+
+def without_forecast(db: DuckDBPyConnection) -> Rows:
+    """The series that no model could forecast, with the reason of the one that asks least."""
+    return fetch(
+        db,
+        """SELECT stock, quantity, min(reason) AS reason FROM skipped_models
+           ANTI JOIN forecasts USING (stock, quantity)
+           WHERE NOT in_season GROUP BY ALL ORDER BY ALL""",
+    )
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What else is known of one stock. `described` holds it and its other data sets."""
+
+    ages: Rows
+    escapement: Rows
+    reference_points: Rows
+    risks: Rows
+    described: Rows
+
+
+def assessment(db: DuckDBPyConnection, stock: str) -> Assessment:
+    after_fishing = "(FROM outlook WHERE recommended AND quantity = 'escapement_after_fishing')"
+    return Assessment(
+        of_stock(db, "age_forecasts", stock, "model, age"),
+        of_stock(db, after_fishing, stock, "year"),
+        of_stock(db, "reference_points", stock, "stock"),
+        of_stock(db, "harvest_risk", stock, "spawners, added_exploitation_rate"),
+        fetch(
+            db,
+            """SELECT stock, note FROM stocks
+               WHERE $stock IN (stock, alternative_to)
+                   OR stock IN (SELECT alternative_to FROM stocks WHERE stock = $stock)
+               ORDER BY stock <> $stock, stock""",
+            stock=stock,
+        ),
+    )
