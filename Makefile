@@ -23,6 +23,8 @@ bench: .venv/bench
 	$(BIN)/python -m benchmarks.many_stocks
 	$(BIN)/python -m benchmarks.tags
 	$(BIN)/python -m benchmarks.grid
+	$(BIN)/python -m benchmarks.spatial
+	$(BIN)/python -m benchmarks.large_import
 	$(BIN)/python -m benchmarks.albion
 
 $(BIN)/python:

@@ -48,7 +48,8 @@ def demo(
     with open_store(workspace, "demo", say) as db:
         rows = sum(load.added + load.revised for load in load_example(db, workspace))
         say(
-            f"Loaded {rows:,} rows of real data, collected by DFO and ADF&G, into {workspace.root}."
+            f"Loaded {rows:,} rows into {workspace.root}: real data from DFO and ADF&G, and one "
+            "simulated stock."
         )
         run = refresh(db, workspace, run_reports.progress)
     complete = run_reports.report_run(run)

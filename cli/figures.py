@@ -15,7 +15,7 @@ def amount(value: float | None, unit: str) -> str:
         return f"{value:.0e}"
     if value >= 999_500:
         return f"{_significant(value / 1e6, max_decimals=2)}M"
-    return _significant(value, max_decimals=0 if value >= 10 else 1)
+    return _significant(value, max_decimals=0 if value >= 10 or value % 1 == 0 else 1)
 
 
 def span(low: float, high: float, unit: str) -> str:

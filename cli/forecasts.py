@@ -33,7 +33,7 @@ def forecast(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Show the pre-season forecasts."""
-    with _open_results(workspace_of(context)) as db:
+    with open_results(workspace_of(context)) as db:
         selection = queries.select(db, stock, year)
         rows = preseason_queries.forecasts(db, selection, all_models or stock is not None)
         if not rows:
@@ -68,7 +68,7 @@ def season(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Show the in-season updates and warnings."""
-    with _open_results(workspace_of(context)) as db:
+    with open_results(workspace_of(context)) as db:
         selection = queries.select(db, stock, year)
         detailed = all_models or stock is not None
         rows = season_queries.updates(db, selection, as_of.date() if as_of else None, detailed)
@@ -117,7 +117,7 @@ def retro(
     if in_season and year:
         season(context, stock, year, None, all_models, format)
         return
-    with _open_results(workspace_of(context)) as db:
+    with open_results(workspace_of(context)) as db:
         selection, detailed = queries.select(db, stock, year), all_models or stock is not None
         if in_season:
             _inseason_skill(db, selection.stock, format)
@@ -156,7 +156,7 @@ def _inseason_skill(db: DuckDBPyConnection, stock: str | None, format: Format) -
 
 
 @contextmanager
-def _open_results(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
+def open_results(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
     """Open the warehouse, and end by saying so if its results are stale or incomplete."""
     with open_published(workspace) as db:
         yield db

@@ -10,7 +10,7 @@ from typing import Annotated
 import duckdb
 import typer
 
-from cli import changing, forecasts, querying, studies
+from cli import changing, forecasts, querying, spatial, studies
 from cli.output import say
 from warehouse.errors import UserError
 
@@ -62,6 +62,7 @@ app.command()(querying.status)
 app.command()(forecasts.forecast)
 app.command()(forecasts.season)
 app.command()(forecasts.retro)
+app.command()(spatial.spatial)
 app.command()(querying.sql)
 app.command()(querying.tables)
 app.command()(studies.simulate)

@@ -14,6 +14,7 @@ from warehouse.published import Rows, open_published
 class Study(StrEnum):
     OBJECTIVES = "objectives"
     COVERAGE = "coverage"
+    SPATIAL = "spatial"
 
 
 _EXPLANATIONS = {
@@ -21,11 +22,15 @@ _EXPLANATIONS = {
     "beside Table 5 of Cox et al. (2003). Bias is the mean error in logit survival.",
     Study.COVERAGE: "Shares of true survivals inside the 50% and 90% intervals. Steady "
     "catchability is what `removal` assumes; unsteady drifts, and varies by season and week.",
+    Study.SPATIAL: "Median relative error of each parameter of the spatial model, and the share of "
+    "90% intervals that hold it, at each year's published estimates.",
 }
 
 
 def simulate(
-    study: Annotated[Study, typer.Argument(help="Which study.")] = Study.OBJECTIVES,
+    study: Annotated[
+        Study, typer.Argument(help="The tag models' objectives or coverage, or the spatial model.")
+    ] = Study.OBJECTIVES,
     replicates: Annotated[
         int, typer.Option(min=2, help="Simulated data sets for each case.")
     ] = 100,
@@ -34,9 +39,13 @@ def simulate(
 ) -> None:
     """Test an estimator on simulated data. Needs no workspace."""
     from cli.run_reports import progress
-    from jobs import tag_studies
+    from jobs import spatial_study, tag_studies
 
-    run = {Study.OBJECTIVES: tag_studies.objectives, Study.COVERAGE: tag_studies.coverage}[study]
+    run = {
+        Study.OBJECTIVES: tag_studies.objectives,
+        Study.COVERAGE: tag_studies.coverage,
+        Study.SPATIAL: spatial_study.recovery,
+    }[study]
     _show_rounded(run(replicates, seed, progress), format, decimals=3)
     if format is Format.TABLE:
         print()

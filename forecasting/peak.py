@@ -20,6 +20,7 @@ class Peak:
 
     mode: Floats
     root: Floats
+    converged: bool = True
 
 
 def find_peak(log_density: LogDensity, start: Floats) -> Peak:
@@ -37,7 +38,7 @@ def find_peak(log_density: LogDensity, start: Floats) -> Peak:
         if heights.max() <= height:
             break
         point = trials[heights.argmax()]
-    return Peak(point, np.linalg.cholesky(covariance))
+    return Peak(point, np.linalg.cholesky(covariance), bool(gradient @ step < 1e-2))
 
 
 def _derivatives(log_density: LogDensity, point: Floats) -> tuple[float, Floats, Floats]:

@@ -54,8 +54,15 @@ _CHECKS = (
         "status = 'overlapping'", "their rows overlap, and may count the same tags twice."
     ),
     _unused_tags(
-        "status = 'no effort' AND coalesce(observed, estimated) > 0",
+        "status = 'no effort' AND coalesce(observed, estimated) > 0"
+        " AND fishery IN (SELECT fishery FROM effort)",
         "a week of theirs has no effort. Give 0 in `effort` for a closed week.",
+    ),
+    _Check(
+        "tag_catches",
+        "Tags from {} are not used in season: there is no effort under that name.",
+        """SELECT stock, list(DISTINCT fishery) FROM followed ANTI JOIN effort USING (fishery)
+           ANTI JOIN spatial_fits USING (stock) GROUP BY ALL""",
     ),
     _latest_weeks(
         "not reported",

@@ -8,7 +8,16 @@ from importlib.metadata import version
 from duckdb import DuckDBPyConnection
 from pandera.errors import SchemaError
 
-from jobs import advisories, derived_series, inseason_skill, judgements, preseason, run_size, tags
+from jobs import (
+    advisories,
+    derived_series,
+    inseason_skill,
+    judgements,
+    preseason,
+    run_size,
+    spatial,
+    tags,
+)
 from jobs.task import Job, Task
 from jobs.workers import describe, outcomes
 from schemas.bookkeeping import RUNS
@@ -27,6 +36,7 @@ JOBS = (
     preseason.JOB,
     tags.JOB,
     run_size.JOB,
+    spatial.JOB,
     inseason_skill.JOB,
     advisories.JOB,
 )

@@ -51,7 +51,12 @@ def costs_of(settings: TagSettings) -> Costs:
 def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     units = dict(db.execute("SELECT fishery, max(unit) FROM effort GROUP BY ALL").fetchall())
     tasks = []
+    spatial = db.execute("SELECT stock FROM stocks WHERE natal_region NOT NULL").fetchall()
     for stock in tagged_stocks(db, settings):
+        if (stock.name,) in spatial and not (
+            len(stock.history.survival) or stock.settings.prior_survival
+        ):
+            continue  # Its tags are there for the spatial model.
         years = stock.history.seasons()
         for year in years[MIN_EARLIER_SEASONS:] or years[-1:]:
             known = season_inputs(stock.history, year, stock.assumptions)

@@ -27,6 +27,9 @@ class Stocks(pa.DataFrameModel):
     region: str = column("Group of stocks that share an ocean", optional=True, is_name=True)
     note: str = column("What a reader of this stock's figures should know", optional=True)
     alternative_to: str = column("Stock of which this is a second data set", optional=True)
+    natal_region: str = column(
+        "Its home among recovery_regions, for the spatial model", optional=True
+    )
 
 
 class Returns(pa.DataFrameModel):
@@ -101,19 +104,6 @@ class InsideShares(pa.DataFrameModel):
     inside_share: float = proportion("Share of the catch taken inside", nullable=True)
 
 
-class RecoveryRegions(pa.DataFrameModel):
-    """Tag recovery regions, as stretches of a line along the coast."""
-
-    region: str = column("Name of the region", is_name=True)
-    south: float = column("Position of its southern edge on the line", "100 miles")
-    north: float = column("Position of its northern edge on the line", "100 miles")
-
-    @pa.dataframe_check(name="north", error="is not north of the southern edge")
-    @classmethod
-    def _has_length(cls, data: pa.PolarsData) -> pl.LazyFrame:
-        return rows_where(data, pl.col("north") > pl.col("south"))
-
-
 STOCKS = Table.of(Stocks, "stocks", key=("stock",))
 RETURNS = Table.of(Returns, "returns", key=("stock", "return_year", "age"))
 ESCAPEMENTS = Table.of(Escapements, "escapements", key=("stock", "return_year", "stream"))
@@ -125,7 +115,6 @@ MARINE_SURVIVAL = Table.of(
     one_of=(("survival",), ("smolts",), ("jacks",)),
 )
 INSIDE_SHARES = Table.of(InsideShares, "inside_shares", key=("stock", "return_year"))
-RECOVERY_REGIONS = Table.of(RecoveryRegions, "recovery_regions", key=("region",))
 
 
 class AnnualSeries(pa.DataFrameModel):

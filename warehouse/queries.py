@@ -31,6 +31,10 @@ def select(db: DuckDBPyConnection, stock: str | None, year: int | None) -> Selec
     return Selection(known[name_key(stock)], year)
 
 
+def selected(db: DuckDBPyConnection, source: str, selection: Selection, order: str) -> Rows:
+    return fetch(db, f"FROM {source} WHERE {SELECTED} ORDER BY {order}", **vars(selection))
+
+
 def of_stock(db: DuckDBPyConnection, table: str, stock: str | None, order: str) -> Rows:
     query = f"FROM {table} WHERE $stock IS NULL OR stock = $stock ORDER BY {order}"
     return fetch(db, query, stock=stock)

@@ -17,6 +17,7 @@ from schemas.settings.preseason import (
     ReferencePointSettings,
     WildScalar,
 )
+from schemas.settings.spatial import SpatialSettings
 
 
 class InboxFiles(Section):
@@ -54,6 +55,7 @@ class StockSettings(Section):
     exploitation_rate: float | None = Field(default=None, ge=0, lt=1)
     reference_points: ReferencePointSettings = ReferencePointSettings()
     tags: TagSettings = TagSettings()
+    spatial: SpatialSettings = SpatialSettings()
     test_fishery: TestFisherySettings = TestFisherySettings()
 
 

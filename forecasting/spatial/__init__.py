@@ -1,0 +1,1 @@
+"""Where a tagged stock was and what each fishery took: the Humptulips state-space model."""

@@ -1,0 +1,119 @@
+"""Tables of the spatial model."""
+
+import pandera.polars as pa
+import polars as pl
+
+from schemas.columns import proportion, rows_where, stock_name, week_number, year_of_return
+from schemas.table import Table, column
+
+
+class RecoveryRegions(pa.DataFrameModel):
+    """Tag recovery regions, as stretches of a line along the coast. A region is a fishery of
+    the same name in effort and cwt_recoveries."""
+
+    region: str = column("Name of the region", is_name=True)
+    south: float = column("Position of its southern edge on the line", "100 miles")
+    north: float = column("Position of its northern edge on the line", "100 miles")
+    jurisdiction: str = column(
+        "Regions of one jurisdiction share a fishing coefficient", optional=True, is_name=True
+    )
+    effort_scale: float = column("Divisor of its effort; empty for 25,000", optional=True, gt=0)
+
+    @pa.dataframe_check(name="north", error="is not north of the southern edge")
+    @classmethod
+    def _has_length(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return rows_where(data, pl.col("north") > pl.col("south"))
+
+
+class _Cohort(pa.DataFrameModel):
+    stock: str = stock_name()
+    year: int = year_of_return()
+
+
+class SpatialFits(_Cohort):
+    """The spatial model's fit to each cohort, by each likelihood."""
+
+    likelihood: str = column("multinomial, or the paper's gaussian")
+    recommended: bool = column("Whether the other spatial tables rest on this fit")
+    initial_survival: float = proportion("Share of the release alive at the first week")
+    crude_survival: float = column("All recoveries over the release", "proportion")
+    tags: float = column("Tags fitted", "fish")
+    log_likelihood: float = column("At the estimates, up to a constant")
+    converged: bool = column("Whether the optimiser reached a peak")
+    warning: str = column("Why the fit should be doubted", optional=True)
+
+
+class SpatialParameters(_Cohort):
+    """The spatial model's parameters."""
+
+    likelihood: str = column("multinomial, or the paper's gaussian")
+    recommended: bool = column("Whether the other spatial tables rest on this fit")
+    parameter: str = column("Name of the parameter")
+    estimate: float = column("Its estimate, or its fixed value", ge=0)
+    fixed: bool = column("Whether it was fixed")
+    cv: float = column("Coefficient of variation", "proportion", optional=True, ge=0)
+    p05: float = column("Start of its 90% confidence interval", ge=0)
+    p95: float = column("End of that interval", ge=0)
+
+
+class _Cell(_Cohort):
+    week: int = week_number("Statistical week")
+    region: str = column("Recovery region")
+
+
+class SpatialAbundance(_Cell):
+    """Tagged fish in each region at the start of each week. The standard deviations take the
+    parameters as known."""
+
+    filtered: float = column("Given the recoveries up to this week", "fish", ge=0)
+    filtered_sd: float = column("Its standard deviation", "fish", ge=0)
+    smoothed: float = column("Given all the season's recoveries", "fish", ge=0)
+    smoothed_sd: float = column("Its standard deviation", "fish", ge=0)
+    harvest_rate: float = proportion("Share of them caught in the week")
+    homeward_miles: float = column("Expected movement toward home in the week", "miles")
+
+
+class SpatialCatches(_Cell):
+    """Tags against the fit, in the cells that had effort and a count."""
+
+    observed: float = column("Tags found", "fish")
+    fitted: float = column("Sampled harvest rate times the filtered abundance", "fish", ge=0)
+    residual: float = column("Observed minus fitted", "fish")
+
+
+class SpatialSensitivity(_Cohort):
+    """The latest cohort's estimates, refitted with one assumption changed."""
+
+    change: str = column("What was changed")
+    parameter: str = column("Name of the parameter")
+    estimate: float = column("Its estimate after the change")
+    ratio: float = column("That over its estimate before", optional=True)
+    warning: str = column("Why this refit should be doubted", optional=True)
+
+
+class SpatialPlans(_Cohort):
+    """Simulated catch and escapement of each cohort's tagged fish, under the effort that was fished
+    and under each plan in the settings."""
+
+    plan: str = column("Name of the plan; as fished for the real effort")
+    outcome: str = column("A region's catch, total catch, or escapement")
+    mean: float = column("Mean of the simulations", "fish", ge=0)
+    p05: float = column("Value with a 5% chance of a lower outcome", "fish", ge=0)
+    p50: float = column("Median", "fish", ge=0)
+    p95: float = column("Value with a 95% chance of a lower outcome", "fish", ge=0)
+
+
+_COHORT = ("stock", "year")
+RECOVERY_REGIONS = Table.of(RecoveryRegions, "recovery_regions", key=("region",))
+SPATIAL_FITS = Table.of(SpatialFits, "spatial_fits", key=(*_COHORT, "likelihood"))
+SPATIAL_PARAMETERS = Table.of(
+    SpatialParameters, "spatial_parameters", key=(*_COHORT, "likelihood", "parameter")
+)
+SPATIAL_ABUNDANCE = Table.of(
+    SpatialAbundance, "spatial_abundance", key=(*_COHORT, "week", "region")
+)
+SPATIAL_CATCHES = Table.of(SpatialCatches, "spatial_catches", key=(*_COHORT, "week", "region"))
+SPATIAL_SENSITIVITY = Table.of(
+    SpatialSensitivity, "spatial_sensitivity", key=(*_COHORT, "change", "parameter")
+)
+SPATIAL_PLANS = Table.of(SpatialPlans, "spatial_plans", key=(*_COHORT, "plan", "outcome"))
