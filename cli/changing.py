@@ -87,13 +87,20 @@ def template(
 
 def import_files(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV files.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, Excel or Parquet.")],
     table: Annotated[
         str | None, typer.Option("--table", metavar="TABLE", help="If the header leaves it open.")
     ] = None,
     assignments: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="COLUMN=VALUE", help="Supply a column that the files lack."),
+    ] = None,
+    mappings: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="YOURS=OURS", help="Name a column of your own."),
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="One sheet of a workbook.")
     ] = None,
     decimal: Annotated[
         DecimalMark | None, typer.Option(help="The decimal mark, if the numbers leave it open.")
@@ -111,7 +118,14 @@ def import_files(
     from warehouse.readers.reading import ReadOptions
     from warehouse.store import open_store
 
-    options = ReadOptions(table, _assigned(assignments or []), decimal, date_order)
+    options = ReadOptions(
+        table,
+        _pairs(assignments, "--set", "COLUMN=VALUE"),
+        decimal,
+        date_order,
+        _pairs(mappings, "--map", "YOURS=OURS"),
+        sheet,
+    )
     loads = []
     with open_store(workspace_of(context), "import", say) as db:
         for path in files:
@@ -157,8 +171,8 @@ def refresh(
     raise typer.Exit(0 if run_reports.report_run(run) else DONE_IN_PART)
 
 
-def _assigned(assignments: list[str]) -> dict[str, str]:
-    for assignment in assignments:
-        if "=" not in assignment:
-            raise typer.BadParameter(f'"{assignment}" should be COLUMN=VALUE.', param_hint="--set")
-    return dict(assignment.split("=", 1) for assignment in assignments)
+def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
+    for text in texts or ():
+        if "=" not in text:
+            raise typer.BadParameter(f'"{text}" should be {form}.', param_hint=option)
+    return dict(text.split("=", 1) for text in texts or ())

@@ -39,6 +39,8 @@ def report_load(load: Load, dry_run: bool = False) -> None:
         say(f"{load.file}: would go into {load.table}: {counts}. Nothing was loaded.")
     else:
         say(f"{load.file}: load {load.load_id} into {load.table}: {counts}.")
+    for example in load.examples:
+        say(f"  {example}")
     if load.new_stocks:
         more = len(load.new_stocks) - _NAMES_LISTED
         listed = ", ".join(load.new_stocks[:_NAMES_LISTED])
@@ -59,6 +61,8 @@ def report_run(run: Run) -> bool:
         f"Run {run.run_id}: {run.computed} tasks computed, {run.unchanged} unchanged, "
         f"{len(run.failures)} failed, in {run.seconds:.1f} s."
     )
+    if run.advisories:
+        say(f"Some data need a look: `salmoncast status` lists {run.advisories}.")
     return not (run.rejections or run.failures)
 
 

@@ -13,22 +13,26 @@ Shares = Mapping[int, Mapping[int, float]]
 
 # Ages count only in a year whose parts add up to about its total.
 _OBSERVED = """
-    SELECT stock, year, map(list(age ORDER BY age), list(share ORDER BY age)) FROM (
-        SELECT stock, year, age, fish / nullif(value, 0) AS share, 1 AS preference
-        FROM (SELECT stock, return_year AS year, age, fish FROM returns WHERE age NOT NULL)
-        JOIN (FROM annual_series WHERE quantity = 'total_return') USING (stock, year)
-        UNION ALL SELECT stock, return_year, age, share, 2 FROM age_shares
+    SELECT stock, quantity, year, map(list(age ORDER BY age), list(share ORDER BY age)) FROM (
+        SELECT stock, quantity, year, age, fish / nullif(value, 0) AS share, 1 AS preference
+        FROM (
+            SELECT stock, 'total_return' AS quantity, return_year AS year, age, fish FROM returns
+            UNION ALL SELECT stock, quantity, return_year, age, fish FROM abundances
+        )
+        JOIN annual_series USING (stock, quantity, year) WHERE age NOT NULL
+        UNION ALL SELECT stock, 'total_return', return_year, age, share, 2 FROM age_shares
     )
-    WHERE share NOT NULL GROUP BY stock, year, preference
+    WHERE share NOT NULL GROUP BY stock, quantity, year, preference
     HAVING sum(share) BETWEEN 0.9 AND 1.1 ORDER BY preference DESC
 """
 
 
-def observed_shares(db: DuckDBPyConnection) -> Mapping[str, Shares]:
-    shares: dict[str, dict[int, Mapping[int, float]]] = defaultdict(dict)
-    for stock, year, by_age in db.execute(_OBSERVED).fetchall():
+def observed_shares(db: DuckDBPyConnection) -> Mapping[tuple[str, str], Shares]:
+    """By stock and quantity."""
+    shares: dict[tuple[str, str], dict[int, Mapping[int, float]]] = defaultdict(dict)
+    for stock, quantity, year, by_age in db.execute(_OBSERVED).fetchall():
         total = sum(by_age.values())
-        shares[stock][year] = {age: share / total for age, share in by_age.items()}
+        shares[stock, quantity][year] = {age: share / total for age, share in by_age.items()}
     return shares
 
 

@@ -45,6 +45,8 @@ class AnnualRecords:
                     median(exploitation_rate) AS rate
                 FROM escapements GROUP BY ALL
                 UNION ALL SELECT stock, return_year, 2, exploitation_rate FROM marine_survival
+                UNION ALL
+                SELECT stock, return_year, 3, exploitation_rate FROM tag_survival WHERE followed
             ) WHERE rate < 1 GROUP BY ALL
         """
         reported = """SELECT stock, year AS return_year, value FROM annual_series

@@ -1,7 +1,7 @@
 """The warehouse's yearly records, gathered into the histories that pre-season models take."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -22,6 +22,7 @@ from schemas.settings.preseason import CovariateLink
 from warehouse.spelling import name_key
 
 _RATES = ("marine_survival", "inside_share")
+_YEARS_THAT_SHOW_A_LINE = 6
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class _Gatherer:
         self.derivation = cache(partial(Derivation, records, settings, self.names))
         series = "SELECT *, year AS return_year FROM annual_series"
         self.targets = by_year(db, "(stock, quantity)", "value", series)
-        self.incomplete = by_year(db, "stock", "year", f"{series} WHERE value IS NULL")
+        self.incomplete = by_year(db, "(stock, quantity)", "year", f"{series} WHERE value IS NULL")
         self.smolts = by_year(db, "stock", "smolts", "FROM marine_survival")
         self.jacks = by_year(db, "stock", "jacks", "FROM marine_survival")
         self.species = dict(db.execute("SELECT stock, species FROM stocks").fetchall())
@@ -84,7 +85,7 @@ class _Gatherer:
         informed = [int(series.years[-1]) for series in covariates.values() if len(series)]
         if not (observed or informed):
             return None
-        year = max(max(observed) + 1 if observed else max(informed), own.forecast_year or 0)
+        year = max(_next_year(observed) if observed else max(informed), own.forecast_year or 0)
         history = History(
             target=self._series(stock, quantity, observed),
             scale=Scale.LOGIT if quantity in _RATES else Scale.LOG,
@@ -97,7 +98,9 @@ class _Gatherer:
                 for each in (self.smolts, self.jacks)
             )
             history = replace(history, smolts=smolts, jacks=jacks)
-        exploitation = Series()
+        shares = self.shares.get((stock, quantity), {})
+        by_age = ages.returns_by_age(history.target.as_first_known(), shares)
+        history, exploitation = replace(history, returns_by_age=by_age), Series()
         if quantity == "total_return":
             exploitation = Series.of(self.derivation().exploitation(stock))
             history = self._with_broods(stock, history, exploitation)
@@ -108,7 +111,11 @@ class _Gatherer:
     def _series(self, stock: str, quantity: str, values: Mapping[int, float]) -> Series:
         """With its earlier vintages where later years revise it, and without excluded years."""
         series = Series.of(values)
-        if values and quantity not in _RATES and self.derivation().is_revised(stock):
+        if (
+            values
+            and quantity in ("total_return", "escapement")
+            and self.derivation().is_revised(stock)
+        ):
             years = range(min(values), max(values) + 2)
             vintages = {
                 y: Series.of(fish(self.derivation(y).series(stock, quantity))) for y in years
@@ -127,12 +134,11 @@ class _Gatherer:
         assumed = {int(age): share for age, share in stated.items()} or (
             {2: 1.0} if is_pink else {}
         )
-        observed = self.shares.get(stock, {})
+        observed = self.shares.get((stock, "total_return"), {})
         return replace(
             history,
             spawners=self._series(stock, "escapement", spawners),
             age_shares=ages.age_shares(history.target, observed, assumed),
-            returns_by_age=ages.returns_by_age(history.target.as_first_known(), observed),
         )
 
     def _notes(self, stock: str, quantity: str) -> list[str]:
@@ -141,9 +147,14 @@ class _Gatherer:
             (e.years & observed.keys(), e.reason)
             for e in exclusions(self.settings, stock, quantity)
         ]
-        if quantity == "total_return":
-            reasons.insert(0, (set(self.incomplete.get(stock, ())), "ages incomplete"))
+        reasons.insert(0, (set(self.incomplete.get((stock, quantity), ())), "ages incomplete"))
         return [f"leaves out {listed(years)}: {reason}" for years, reason in reasons if years]
+
+
+def _next_year(observed: Collection[int]) -> int:
+    """Pink salmon that return only in odd or even years have none in between."""
+    is_one_line = len(observed) >= _YEARS_THAT_SHOW_A_LINE and len({y % 2 for y in observed}) == 1
+    return max(observed) + (2 if is_one_line else 1)
 
 
 def _with_regions(db: DuckDBPyConnection, found: Sequence[Subject]) -> list[Subject]:

@@ -50,8 +50,12 @@ def override_note(chosen: Override) -> str:
 
 
 def stock_names(db: DuckDBPyConnection, settings: Settings) -> dict[str, str]:
-    """Each stock's spelling by its key, with the sums that only the settings define."""
-    sums = [name for name, own in settings.stocks.items() if own.sum_of]
+    """Each stock's spelling by its key, with those that only the settings define."""
+    sums = [
+        name
+        for name, own in settings.stocks.items()
+        if own.sum_of or own.tag_codes or own.release_names
+    ]
     return {name_key(name): name for name in (*sums, *known_names(db, "stock"))}
 
 
@@ -61,7 +65,7 @@ def unmatched(db: DuckDBPyConnection, settings: Settings) -> Iterator[str]:
         return
     known = {
         "stock": list(stock_names(db, settings).values()),
-        "fishery": known_names(db, "fishery"),
+        "fishery": [*known_names(db, "fishery"), *settings.fisheries],
         "covariate": [*known_names(db, "covariate"), "salinity", "temperature"],
         "station": known_names(db, "station"),
         "stream": known_names(db, "stream"),

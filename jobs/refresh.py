@@ -16,6 +16,7 @@ from jobs import (
     preseason,
     run_size,
     spatial,
+    tag_records,
     tags,
 )
 from jobs.task import Job, Task
@@ -32,6 +33,8 @@ from warehouse.store import insert, next_id, now, transaction
 from warehouse.workspace import Workspace
 
 JOBS = (
+    tag_records.NAMES_JOB,
+    tag_records.SURVIVAL_JOB,
     derived_series.JOB,
     preseason.JOB,
     tags.JOB,
@@ -53,6 +56,7 @@ class Run:
     rejections: Sequence[Rejection]
     warnings: list[str]
     failures: list[str] = field(default_factory=list)
+    advisories: int = 0
     computed: int = 0
     unchanged: int = 0
     seconds: float = 0.0
@@ -70,6 +74,7 @@ def refresh(
         run = Run(run_id, loads, rejections, list(judgements.unmatched(db, settings)))
         for job in JOBS:
             _run_job(db, job, settings, run, progress, force)
+        ((run.advisories,),) = db.execute("SELECT count(*) FROM advisories").fetchall()
         run.seconds = time.perf_counter() - clock
         standing = db.execute("SELECT load_id FROM loads WHERE undone_at IS NULL ORDER BY ALL")
         rejected = [describe_rejected(rejection.set_aside_as) for rejection in rejections]
@@ -118,7 +123,9 @@ def _valid(computed: Sequence[Computed], failures: list[str]) -> list[Computed]:
     try:
         for table, rows in results.combined(computed).items():
             table.schema.validate(rows.drop("task"))
-    except SchemaError as error:
+            if table.key and rows.select(table.key).is_duplicated().any():
+                raise ValueError(f"two rows of {table.name} have one key")
+    except (SchemaError, ValueError) as error:
         if len(computed) == 1:
             failures.append(f"{computed[0].task} failed: {describe(error)}")
             return []

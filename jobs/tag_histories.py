@@ -129,7 +129,8 @@ def _with_neighbours(db: DuckDBPyConnection, found: Sequence[TaggedStock]) -> li
             other.name: other.history
             for other in found
             if other is not stock
-            and (group[other.name], other.settings.age) == (group[stock.name], stock.settings.age)
+            and (group.get(other.name), other.settings.age)
+            == (group.get(stock.name), stock.settings.age)
             and other.history.catches.keys() & stock.history.catches.keys()
         }
         return replace(stock, history=replace(stock.history, neighbours=neighbours))

@@ -1,16 +1,11 @@
-"""Input tables of stocks and their yearly records.
-
-A check across columns is named after the column that its message is about.
-"""
+"""Input tables of stocks and their yearly records."""
 
 import pandera.polars as pa
-import polars as pl
 
 from schemas.columns import (
     calendar_year,
     fish_count,
     proportion,
-    rows_where,
     stock_name,
     year_of_return,
 )
@@ -65,6 +60,16 @@ class Escapements(pa.DataFrameModel):
     )
 
 
+class Abundances(pa.DataFrameModel):
+    """Other measures of a run than its total return, in total or by age."""
+
+    stock: str = stock_name()
+    quantity: str = column("What was counted", isin=["escapement", "terminal_run", "production"])
+    return_year: int = year_of_return()
+    age: int = column(f"{_AGE}; empty for all ages", "years", optional=True, ge=1, le=12)
+    fish: float = fish_count("The count; empty if not estimated", nullable=True)
+
+
 class AgeShares(pa.DataFrameModel):
     """Age composition of each year's return."""
 
@@ -90,11 +95,6 @@ class MarineSurvival(pa.DataFrameModel):
     adults: float = fish_count("Adults caught or escaped, from those smolts", optional=True)
     exploitation_rate: float = proportion("Share of the adults that was caught", optional=True)
 
-    @pa.dataframe_check(name="adults", error="is more than the smolts")
-    @classmethod
-    def _adults_come_from_smolts(cls, data: pa.PolarsData) -> pl.LazyFrame:
-        return rows_where(data, pl.col("adults") <= pl.col("smolts"))
-
 
 class InsideShares(pa.DataFrameModel):
     """The share of a stock's catch that was taken in inside waters."""
@@ -107,6 +107,7 @@ class InsideShares(pa.DataFrameModel):
 STOCKS = Table.of(Stocks, "stocks", key=("stock",))
 RETURNS = Table.of(Returns, "returns", key=("stock", "return_year", "age"))
 ESCAPEMENTS = Table.of(Escapements, "escapements", key=("stock", "return_year", "stream"))
+ABUNDANCES = Table.of(Abundances, "abundances", key=("stock", "quantity", "return_year", "age"))
 AGE_SHARES = Table.of(AgeShares, "age_shares", key=("stock", "return_year", "age"))
 MARINE_SURVIVAL = Table.of(
     MarineSurvival,
@@ -121,14 +122,14 @@ class AnnualSeries(pa.DataFrameModel):
     """The yearly series that the pre-season models forecast, drawn from the input tables."""
 
     stock: str = stock_name()
-    quantity: str = column("total_return, marine_survival, escapement or inside_share")
+    quantity: str = column("Such as total_return, marine_survival or escapement")
     year: int = year_of_return()
     value: float = column(
         "The observation; empty for a year whose ages are incomplete", nullable=True
     )
     unit: str = column("fish or proportion")
     source: str = column("How the value was arrived at")
-    derived: bool = column("Whether it comes from derived_series, and so from other series")
+    derived: bool = column("Whether it comes from derived_series or tag_survival")
 
 
 ANNUAL_SERIES = Table.of(AnnualSeries, "annual_series", key=("stock", "quantity", "year"))

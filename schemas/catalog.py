@@ -16,6 +16,7 @@ INPUTS = (
     annual.STOCKS,
     annual.RETURNS,
     annual.ESCAPEMENTS,
+    annual.ABUNDANCES,
     annual.AGE_SHARES,
     annual.MARINE_SURVIVAL,
     annual.INSIDE_SHARES,
@@ -30,6 +31,8 @@ INPUTS = (
 )
 VIEWS = (
     annual.ANNUAL_SERIES,
+    tags.TAG_RELEASES,
+    tags.TAG_RECOVERIES,
     tags.TAG_CATCHES,
     testfishery.TEST_FISHERY_SETS,
     environment.COVARIATE_VALUES,
@@ -64,6 +67,9 @@ RESULTS = (
     spatial.SPATIAL_CATCHES,
     spatial.SPATIAL_SENSITIVITY,
     spatial.SPATIAL_PLANS,
+    tags.TAG_STOCKS,
+    tags.TAG_FISHERIES,
+    tags.TAG_SURVIVAL,
     results.SKIPPED_MODELS,
     results.ADVISORIES,
 )

@@ -40,5 +40,8 @@ def proportion(meaning: str, **options: Any) -> Any:
 
 
 def rows_where(data: pa.PolarsData, holds: pl.Expr) -> pl.LazyFrame:
-    """The result of a check across columns. A row passes if a cell that it compares is empty."""
+    """The result of a check across columns. A row passes if a cell that it compares is empty.
+
+    Such a check is named after the column that its message is about.
+    """
     return data.lazyframe.select(holds.fill_null(True))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import pandera.polars as pa
 import polars as pl
@@ -32,17 +32,25 @@ def column(
     nullable: bool = False,
     is_name: bool = False,
     also_called: tuple[str, ...] = (),
+    code: Literal["tag", "positional"] | None = None,
     **checks: Any,
 ) -> Any:
     """Declare a pandera field with its meaning and unit.
 
     A file may leave out an `optional` column, and leave cells of a `nullable` one empty. Values
-    of an `is_name` column that differ only in case or spacing are one name.
+    of an `is_name` column that differ only in case or spacing are one name. The spaces inside a
+    `code` are kept.
     """
     return pa.Field(
         description=meaning,
         nullable=nullable or optional,
-        metadata={"unit": unit, "optional": optional, "is_name": is_name, "aliases": also_called},
+        metadata={
+            "unit": unit,
+            "optional": optional,
+            "is_name": is_name,
+            "aliases": also_called,
+            "code": code,
+        },
         **checks,
     )
 
@@ -58,6 +66,7 @@ class Column:
     optional: bool
     is_name: bool
     aliases: tuple[str, ...]
+    code: str | None
 
     @property
     def sql_type(self) -> str:
@@ -73,7 +82,8 @@ class Column:
 class Table:
     """A pandera model, with its name in the warehouse and the columns that identify a row.
 
-    A file must hold all the columns of at least one group in `one_of`.
+    A file must hold all the columns of at least one group in `one_of`. A row that has all of
+    `short_key` is identified by that part of the key alone.
     """
 
     name: str
@@ -81,6 +91,7 @@ class Table:
     columns: tuple[Column, ...] = field(compare=False)
     key: tuple[str, ...] = field(compare=False)
     one_of: tuple[tuple[str, ...], ...] = field(compare=False)
+    short_key: tuple[str, ...] = field(compare=False)
     schema: pa.DataFrameSchema = field(compare=False)
 
     @classmethod
@@ -90,11 +101,10 @@ class Table:
         name: str,
         key: tuple[str, ...] = (),
         one_of: tuple[tuple[str, ...], ...] = (),
+        short_key: tuple[str, ...] = (),
     ) -> Self:
-        schema = model.to_schema()
-        schema.unique = list(key) or None
         description = " ".join((model.__doc__ or "").split())
-        return cls(name, description, columns_of(model), key, one_of, schema)
+        return cls(name, description, columns_of(model), key, one_of, short_key, model.to_schema())
 
     @property
     def column_names(self) -> list[str]:
@@ -102,6 +112,24 @@ class Table:
 
     def column(self, name: str) -> Column:
         return self.columns[self.column_names.index(name)]
+
+    def key_values(self) -> list[pl.Expr]:
+        """The key's columns, emptied where they do not count."""
+        if not self.short_key:
+            return list(map(pl.col, self.key))
+        counts = pl.any_horizontal(pl.col(self.short_key).is_null())
+        return [
+            pl.when(counts | (name in self.short_key)).then(name).alias(name) for name in self.key
+        ]
+
+    def key_sql(self, alias: str) -> list[str]:
+        """The same in SQL, for a table under this alias."""
+        counts = " OR ".join(f'{alias}."{name}" IS NULL' for name in self.short_key)
+        whole = self.short_key or self.key
+        return [
+            f'{alias}."{n}"' if n in whole else f'if({counts}, {alias}."{n}", NULL)'
+            for n in self.key
+        ]
 
     def frame(self, rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
         """Rows as a frame of this table's columns and types."""

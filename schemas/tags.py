@@ -23,7 +23,8 @@ class Releases(pa.DataFrameModel):
     stock: str = stock_name()
     brood_year: int = calendar_year("Year in which their parents spawned")
     tagged: float = fish_count("Fish released with a tag, after tag loss")
-    tag_code: str = column("Tag code; empty for the brood's total", optional=True, is_name=True)
+    tag_code: str = column("Tag code; empty for the brood's total", optional=True, code="tag")
+    release_name: str = column("The agency's name for the stock", optional=True)
 
     @pa.dataframe_check(name="tag_code", error="is given to two releases")
     @classmethod
@@ -37,7 +38,7 @@ class CwtRecoveries(pa.DataFrameModel):
     sampled and had none. A week that is absent is unknown until a later one is reported."""
 
     stock: str = stock_name(optional=True)
-    tag_code: str = column("Tag code, as in releases", optional=True, is_name=True)
+    tag_code: str = column("Tag code, as in releases", optional=True, code="tag")
     brood_year: int = calendar_year(
         "Brood of the fish, if no tag code gives it; empty for year − 3, as in coho", optional=True
     )
@@ -49,12 +50,22 @@ class CwtRecoveries(pa.DataFrameModel):
     last_week: int = week_number("Last week of a span; empty for a single week", optional=True)
     observed: int = fish_count("Tags found in the sample; empty if not known", optional=True)
     estimated: float = fish_count("Those tags expanded to the whole catch", optional=True)
-    recovery_id: str = column("Tells apart rows of one week, which are added", optional=True)
+    recovery_id: str = column(
+        "Tells apart rows of one week, which are added", optional=True, code="positional"
+    )
+    reporting_agency: str = column(
+        "For a record in the PSC format, which this, year and recovery_id identify", optional=True
+    )
+    recovery_date: str = column("Its date: YYYYMMDD, YYYYMM or YYYY", optional=True)
+    fishery_code: int = column("Its PSC fishery code", optional=True)
+    location_code: str = column("Its PSC location code", optional=True, code="positional")
+    tag_status: int = column("Its PSC tag status; only 1 is a tag that was read", optional=True)
+    sample_type: int = column("Its PSC sample type", optional=True)
 
     @pa.dataframe_check(name="stock", error="a stock or a tag code is required")
     @classmethod
     def _says_whose_tags(cls, data: pa.PolarsData) -> pl.LazyFrame:
-        return rows_where(data, pl.coalesce("stock", "tag_code").is_not_null())
+        return rows_where(data, pl.coalesce("stock", "tag_code", "reporting_agency").is_not_null())
 
     @pa.dataframe_check(name="last_week", error="is before the first week")
     @classmethod
@@ -65,7 +76,8 @@ class CwtRecoveries(pa.DataFrameModel):
     @classmethod
     def _expansion_is_upward(cls, data: pa.PolarsData) -> pl.LazyFrame:
         observed, estimated = pl.col("observed"), pl.col("estimated")
-        return rows_where(data, (estimated >= observed) & ((observed > 0) | (estimated == 0)))
+        expands = (estimated >= observed) & ((observed > 0) | (estimated == 0))
+        return rows_where(data, expands | pl.col("reporting_agency").is_not_null())
 
     @pa.dataframe_check(name="brood_year", error="is not before the year of the catch")
     @classmethod
@@ -112,11 +124,88 @@ class TagCatches(pa.DataFrameModel):
     )
 
 
+class TagStocks(pa.DataFrameModel):
+    """The tag codes that the settings put into another stock than their release names."""
+
+    tag_code: str = column("Tag code")
+    stock: str = stock_name()
+
+
+class TagFisheries(pa.DataFrameModel):
+    """The PSC fishery and location codes that the settings put into a fishery of their own."""
+
+    fishery_code: int = column("PSC fishery code")
+    location_code: str = column("PSC location code; empty text if there is none")
+    fishery: str = fishery_name()
+
+
+class TagReleases(pa.DataFrameModel):
+    """Releases under the stocks that the settings give them.
+
+    A code stands where it was last loaded.
+    """
+
+    stock: str = stock_name()
+    brood_year: int = column("Brood of the fish")
+    tag_code: str = column("Tag code; empty for the brood's total", nullable=True)
+    tagged: float = fish_count("Fish released with a tag")
+
+
+class TagRecoveries(pa.DataFrameModel):
+    """The recoveries that count, with their stock, brood and fishery worked out. Of PSC records,
+    those are tags that were read, in a sample that counts no fish twice."""
+
+    stock: str = column("Name of the stock; empty if the tag code has no release", nullable=True)
+    brood_year: int = column("Brood of the fish", nullable=True)
+    fishery: str = fishery_name()
+    year: int = column("Year of the catch")
+    week: int = column("Statistical week, or the first of a span")
+    last_week: int = column("Last week of the span")
+    tag_code: str = column("Tag code", nullable=True)
+    recovery_id: str = column("Tells apart rows of one week", nullable=True)
+    observed: int = fish_count("Tags found", nullable=True)
+    estimated: float = fish_count("Those tags expanded; empty if not known", nullable=True)
+    is_psc: bool = column("Whether it is a record in the PSC format")
+    is_escapement: bool = column("Whether the fish had escaped the fisheries")
+
+
+class TagSurvival(pa.DataFrameModel):
+    """Post-season survival and exploitation from tags, for each brood at each age. They are empty
+    unless at least ten fish escaped, and nine tenths of all the tags were expanded."""
+
+    stock: str = stock_name()
+    brood_year: int = column("Brood of the fish")
+    return_year: int = column("Year of the recoveries")
+    tagged: float = fish_count("Fish released with a tag")
+    tags: int = column("Tags found", optional=True)
+    unexpanded: int = column("Those of them that have no estimate")
+    caught: float = column("Estimated catch", "fish")
+    escaped: float = column("Estimated escapement", "fish")
+    survival: float = column("Their sum over the fish tagged", "proportion", optional=True)
+    exploitation_rate: float = column("Catch over that sum", "proportion", optional=True)
+    followed: bool = column("Whether this is the age in the settings, which the forecasts use")
+
+
+TAG_STOCKS = Table.of(TagStocks, "tag_stocks", key=("tag_code",))
+TAG_FISHERIES = Table.of(TagFisheries, "tag_fisheries", key=("fishery_code", "location_code"))
+TAG_RELEASES = Table.of(TagReleases, "tag_releases")
+TAG_RECOVERIES = Table.of(TagRecoveries, "tag_recoveries")
+TAG_SURVIVAL = Table.of(TagSurvival, "tag_survival", key=("stock", "brood_year", "return_year"))
 RELEASES = Table.of(Releases, "releases", key=("stock", "brood_year", "tag_code"))
 CWT_RECOVERIES = Table.of(
     CwtRecoveries,
     "cwt_recoveries",
-    key=("stock", "tag_code", "brood_year", "fishery", "year", "week", "recovery_id"),
+    key=(
+        "stock",
+        "tag_code",
+        "brood_year",
+        "fishery",
+        "year",
+        "week",
+        "recovery_id",
+        "reporting_agency",
+    ),
+    short_key=("reporting_agency", "year", "recovery_id"),
     one_of=(("observed",), ("estimated",)),
 )
 EFFORT = Table.of(Effort, "effort", key=("fishery", "year", "week"))

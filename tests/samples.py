@@ -1,6 +1,7 @@
 """Data for tests: small made-up files, the shipped example, and outside data where present."""
 
 import csv
+import re
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -84,3 +85,7 @@ def medians(year):
 def published(name):
     with (ROOT / "tests" / "data" / f"{name}.csv").open() as file:
         return list(csv.DictReader(file))
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))

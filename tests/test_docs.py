@@ -5,14 +5,10 @@ import pytest
 
 from cli.main import main
 from tests.generated_docs import PAGES
-from tests.samples import ROOT
+from tests.samples import ROOT, blocks
 from warehouse.settings_file import parse_settings
 
 MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

@@ -9,7 +9,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from schemas.settings import InboxFiles
-from warehouse.errors import RejectedFileError
+from warehouse.errors import UserError
 from warehouse.loading import Load, load_file
 from warehouse.readers.reading import ReadOptions
 from warehouse.workspace import Workspace
@@ -29,7 +29,7 @@ def load_inbox(
     for path in workspace.waiting_files():
         try:
             loads.append(load_file(db, path, _options(path, known_files)))
-        except RejectedFileError as error:
+        except UserError as error:
             place = _free_place(workspace.rejected, path)
             place.with_name(f"{place.name}.reasons.txt").write_text(f"{error}\n", encoding="utf-8")
             rejections.append(Rejection(place, str(error)))
@@ -44,7 +44,9 @@ def _options(path: Path, known_files: Sequence[InboxFiles]) -> ReadOptions:
     for known in known_files:
         if fnmatch(path.name.casefold(), known.files.casefold()):
             supplied = {name: str(value) for name, value in known.set.items()}
-            return ReadOptions(known.table, supplied, known.decimal, known.date_order)
+            return ReadOptions(
+                known.table, supplied, known.decimal, known.date_order, known.map, known.sheet
+            )
     return ReadOptions()
 
 

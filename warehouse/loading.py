@@ -4,8 +4,8 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 import polars as pl
 from duckdb import DuckDBPyConnection
@@ -15,7 +15,8 @@ from schemas.bookkeeping import LOADS
 from schemas.table import Table
 from warehouse import names
 from warehouse.errors import Fault, RejectedFileError, UserError
-from warehouse.layout import history_of, quoted
+from warehouse.layout import history_of
+from warehouse.readers.containers import check_size
 from warehouse.readers.reading import ReadOptions, input_table, read_file
 from warehouse.store import insert, next_id, now, transaction
 
@@ -24,7 +25,10 @@ _NAMES_CHECKED_FOR_NEAR_MISSES = ("stock", "fishery", "covariate")
 
 @dataclass
 class Load:
-    """What a file changed. A `repeat` of the earlier load `load_id` changed nothing."""
+    """What a file changed. A `repeat` of the earlier load `load_id` changed nothing.
+
+    A dry run gives `examples` of the rows that would be added and revised.
+    """
 
     file: str
     table: str
@@ -33,6 +37,7 @@ class Load:
     revised: int = 0
     unchanged: int = 0
     repeat: bool = False
+    examples: list[str] = field(default_factory=list)
     new_stocks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -41,24 +46,36 @@ def load_file(
     db: DuckDBPyConnection, path: Path, options: ReadOptions, *, dry_run: bool = False
 ) -> Load:
     try:
-        data = path.read_bytes()
+        stream = path.open("rb")
     except OSError as error:
         raise RejectedFileError(str(path), [Fault(f"cannot be read: {error.strerror}")]) from None
-    return load_bytes(db, path.name, data, options, dry_run=dry_run)
+    with stream:
+        return load_stream(db, path.name, stream, options, dry_run=dry_run)
 
 
-def load_bytes(
-    db: DuckDBPyConnection, file: str, data: bytes, options: ReadOptions, *, dry_run: bool = False
+def load_stream(
+    db: DuckDBPyConnection,
+    file: str,
+    stream: BinaryIO,
+    options: ReadOptions,
+    *,
+    dry_run: bool = False,
 ) -> Load:
     """Load a file's contents in one transaction. A row with a known key supersedes the old one."""
-    contents = read_file(file, data, options, partial(names.respell, db))
+    check_size(file, stream)
+    digest = hashlib.sha256()
+    while block := stream.read(2**20):
+        digest.update(block)
+    contents = read_file(file, stream, options, names.Speller(db))
     said = {
         "set": dict(contents.supplied),
+        "map": dict(options.mapped),
+        "sheet": options.sheet,
         "decimal": options.decimal,
         "date_order": options.date_order,
     }
     identity = {
-        "sha256": hashlib.sha256(data).hexdigest(),
+        "sha256": digest.hexdigest(),
         "table_name": ", ".join(table.name for table in contents.tables),
         "options": json.dumps({key: value for key, value in said.items() if value}, sort_keys=True),
     }
@@ -76,6 +93,7 @@ def load_bytes(
             if earlier:
                 _compare_repeat(db, table, load)
             else:
+                load.examples += _examples(db, table) if dry_run else []
                 _store(db, table, rows, load)
             db.unregister("incoming")
         if not earlier:
@@ -111,25 +129,27 @@ def undo(db: DuckDBPyConnection, load_id: int) -> str:
 
 def _store(db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, load: Load) -> None:
     history = history_of(table)
-    load.warnings += _emptied_cells(db, table)
     for column in _NAMES_CHECKED_FOR_NEAR_MISSES:
         if column in table.column_names:
             new, near_misses = names.describe_new(db, rows[column])
             load.warnings += near_misses
             load.new_stocks += new if column == "stock" else []
     known, unchanged = _known_and_unchanged(db, table)
+    load.warnings += _emptied_cells(db, table) if known else []
     load.added += len(rows) - known
     load.revised += known - unchanged
     load.unchanged += unchanged
-    db.execute(f"""
-        UPDATE {history} AS stored SET status = 'superseded' FROM incoming
-        WHERE status = 'current' AND {_same(table.key)}
-    """)
+    if known:
+        db.execute(f"""
+            UPDATE {history} AS stored SET status = 'superseded' FROM incoming
+            WHERE status = 'current' AND {_same_key(table)}
+        """)
     db.execute(
         f"INSERT INTO {history} BY NAME SELECT *, ? AS load_id, 'current' AS status FROM incoming",
         [load.load_id],
     )
-    names.register_stocks(db)
+    if load.new_stocks:
+        names.register_stocks(db)
 
 
 def _compare_repeat(db: DuckDBPyConnection, table: Table, load: Load) -> None:
@@ -146,7 +166,7 @@ def _withdraw(db: DuckDBPyConnection, table: Table, load_id: int) -> None:
     db.execute(f"""
         UPDATE {history} SET status = 'current' WHERE status = 'superseded' AND rowid IN (
             SELECT arg_max(rowid, load_id) FROM {history}
-            WHERE status <> 'withdrawn' GROUP BY {quoted(table.key)}
+            WHERE status <> 'withdrawn' GROUP BY {", ".join(table.key_sql(history))}
         )
     """)
 
@@ -155,7 +175,7 @@ def _known_and_unchanged(db: DuckDBPyConnection, table: Table) -> tuple[int, int
     """How many incoming rows have a key that is in the table, and how many of those match it."""
     ((known, unchanged),) = db.execute(f"""
         SELECT count(*), count(*) FILTER ({_same(table.column_names)})
-        FROM incoming JOIN {table.name} AS stored ON {_same(table.key)}
+        FROM incoming JOIN {table.name} AS stored ON {_same_key(table)}
     """).fetchall()
     return known, unchanged
 
@@ -166,13 +186,40 @@ def _emptied_cells(db: DuckDBPyConnection, table: Table) -> list[str]:
         f'count(stored."{name}") FILTER (incoming."{name}" IS NULL)' for name in table.column_names
     )
     (emptied,) = db.execute(
-        f"SELECT {counts} FROM incoming JOIN {table.name} AS stored ON {_same(table.key)}"
+        f"SELECT {counts} FROM incoming JOIN {table.name} AS stored ON {_same_key(table)}"
     ).fetchall()
     return [
         f"{name} is now empty in {count} row(s) that had a value"
         for name, count in zip(table.column_names, emptied, strict=True)
         if count
     ]
+
+
+def _examples(db: DuckDBPyConnection, table: Table) -> list[str]:
+    headings, examples = table.column_names, []
+    columns = [f'{side}."{name}"' for side in ("incoming", "stored") for name in headings]
+    for is_new, *values in db.execute(f"""
+        SELECT stored.load_id IS NULL AS is_new, {", ".join(columns)}
+        FROM incoming LEFT JOIN {table.name} AS stored ON {_same_key(table)}
+        WHERE is_new OR NOT ({_same(headings)})
+        QUALIFY row_number() OVER (PARTITION BY is_new ORDER BY line) <= if(is_new, 3, 20)
+        ORDER BY is_new, line
+    """).fetchall():
+        shown = [f"{value:.10g}" if isinstance(value, float) else value for value in values]
+        cells = (
+            f"{name} {new}"
+            if is_new or new == old
+            else f"{name} {old or 'empty'} → {new or 'empty'}"
+            for name, new, old in zip(headings, shown, shown[len(headings) :], strict=False)
+            if (new, old) != (None, None) and (is_new or new != old or name in table.key)
+        )
+        examples.append(f"{'add' if is_new else 'revise'}: {', '.join(cells)}")
+    return examples
+
+
+def _same_key(table: Table) -> str:
+    pairs = zip(table.key_sql("stored"), table.key_sql("incoming"), strict=True)
+    return " AND ".join(f"{stored} IS NOT DISTINCT FROM {incoming}" for stored, incoming in pairs)
 
 
 def _same(columns: Sequence[str]) -> str:

@@ -6,21 +6,31 @@ from duckdb import DuckDBPyConnection
 from schemas.catalog import INPUTS
 from warehouse.spelling import name_key, near_miss
 
+_FEW = 30
+
 
 def known_names(db: DuckDBPyConnection, column: str) -> list[str]:
-    query = f"SELECT DISTINCT name FROM ({_mentions(column)}) ORDER BY name"
+    mentions = "SELECT stock AS name FROM stocks" if column == "stock" else _mentions(column)
+    query = f"SELECT DISTINCT name FROM ({mentions}) ORDER BY name"
     return [name for (name,) in db.execute(query).fetchall()]
 
 
-def respell(db: DuckDBPyConnection, names: pl.Series) -> pl.Series:
-    """Spell each name as the store does, or else as it is first spelled here."""
-    written = names.drop_nulls().unique(maintain_order=True).to_list()
-    if not written:
-        return names
-    spellings: dict[str, str] = {}
-    for name in (*known_names(db, names.name), *written):
-        spellings.setdefault(name_key(name), name)
-    return names.replace({name: spellings[name_key(name)] for name in written})
+class Speller:
+    """Spells each name as the store does, or else as it was first spelled in this file."""
+
+    def __init__(self, db: DuckDBPyConnection) -> None:
+        self._db, self._by_column = db, dict[str, dict[str, str]]()
+
+    def __call__(self, names: pl.Series) -> pl.Series:
+        written = names.drop_nulls().unique(maintain_order=True).to_list()
+        if not written:
+            return names
+        if names.name not in self._by_column:
+            known = reversed(known_names(self._db, names.name))
+            self._by_column[names.name] = {name_key(name): name for name in known}
+        spellings = self._by_column[names.name]
+        respelled = {name: spellings.setdefault(name_key(name), name) for name in written}
+        return names if list(respelled.values()) == written else names.replace(respelled)
 
 
 def describe_new(db: DuckDBPyConnection, names: pl.Series) -> tuple[list[str], list[str]]:
@@ -29,7 +39,8 @@ def describe_new(db: DuckDBPyConnection, names: pl.Series) -> tuple[list[str], l
     new = names.filter(~names.is_in(known)).drop_nulls().unique(maintain_order=True).to_list()
     warnings = []
     for position, name in enumerate(new):
-        if other := near_miss(name, [*known, *new[:position]]):
+        # The many names of one agency's export are not slips for each other.
+        if other := near_miss(name, [*known, *new[:position]] if len(new) <= _FEW else known):
             warnings.append(
                 f'new {names.name} "{name}" is close to "{other}". If they are one, undo this '
                 "load and mend the name."

@@ -23,7 +23,9 @@ class Selection:
 def select(db: DuckDBPyConnection, stock: str | None, year: int | None) -> Selection:
     if stock is None:
         return Selection(None, year)
-    names = db.execute("SELECT stock FROM stocks UNION SELECT stock FROM derived_series").fetchall()
+    names = db.execute(
+        " UNION ".join(f"SELECT stock FROM {t}" for t in ("stocks", "derived_series", "tag_stocks"))
+    ).fetchall()
     known = {name_key(name): name for (name,) in names}
     if name_key(stock) not in known:
         hint = suggestion(stock, known.values()) or ' `salmoncast sql "FROM stocks"` lists them.'

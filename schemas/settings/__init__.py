@@ -24,8 +24,15 @@ class InboxFiles(Section):
     files: Text
     table: Text | None = None
     set: dict[str, str | int | float] = {}
+    map: dict[str, Text] = {}
+    sheet: Text | None = None
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+
+
+class FisherySettings(Section):
+    codes: list[int] = []
+    locations: list[str] = []
 
 
 class Override(Section):
@@ -38,6 +45,9 @@ class StockSettings(Section):
     exclude: list[Exclusion] = []
     override: list[Override] = []
     forecast_year: Year | None = None
+
+    tag_codes: list[Text] = []
+    release_names: list[Text] = []
 
     streams: Literal["average", "sum"] = "average"
     counted_streams: list[Text] = []
@@ -65,4 +75,5 @@ class Settings(Section):
     reference_points: ReferencePointSettings = ReferencePointSettings()
     tags: TagSettings = TagSettings()
     inbox: list[InboxFiles] = []
+    fisheries: dict[str, FisherySettings] = {}
     stocks: dict[str, StockSettings] = {}

@@ -6,7 +6,9 @@ from pydantic import AfterValidator, Field, model_validator
 
 from schemas.settings.base import Positive, Section, Text, Year
 
-Quantity = Literal["total_return", "marine_survival", "escapement", "inside_share"]
+Quantity = Literal[
+    "total_return", "marine_survival", "escapement", "inside_share", "terminal_run", "production"
+]
 # A pre-season forecast is made by midsummer.
 _LAST_MONTH_BEFORE_RETURN = 6
 
@@ -41,6 +43,7 @@ class CovariateLink(Section):
     quantity: Quantity
     lag: int = Field(default=1, ge=0, le=10)
     months: list[Annotated[int, Field(ge=1, le=12)]] = []
+    known_ahead: bool = False
     stations: list[Text] = []
     form: Literal["linear", "saturating"] = "linear"
     name: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")] | None = None
@@ -48,8 +51,15 @@ class CovariateLink(Section):
 
     @model_validator(mode="after")
     def _is_usable(self) -> Self:
-        if self.lag == 0 and (self.months or [12])[-1] > _LAST_MONTH_BEFORE_RETURN:
-            raise ValueError("with lag = 0, give months that end by June, before the fish return")
+        if (
+            self.lag == 0
+            and not self.known_ahead
+            and (self.months or [12])[-1] > _LAST_MONTH_BEFORE_RETURN
+        ):
+            raise ValueError(
+                "with lag = 0, give months that end by June, before the fish return, "
+                "or say known_ahead = true"
+            )
         is_rate = self.quantity in ("marine_survival", "inside_share")
         if self.form == "saturating" and (self.published or not is_rate):
             raise ValueError("the saturating form is for a rate, and takes no published line")

@@ -1,4 +1,5 @@
 import unicodedata
+from io import BytesIO
 from types import SimpleNamespace
 
 import pytest
@@ -23,7 +24,7 @@ SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 
 def read(data, **options):
     data = data.encode() if isinstance(data, str) else data
-    contents = read_file("f.csv", data, ReadOptions(**options), lambda names: names)
+    contents = read_file("f.csv", BytesIO(data), ReadOptions(**options), lambda names: names)
     ((table, rows),) = contents.tables.items()
     return SimpleNamespace(table=table, rows=rows, notes=contents.notes)
 
@@ -91,14 +92,13 @@ def test_all_faults_are_listed_with_line_column_and_value():
     ("data", "message"),
     [
         ("", "the file is empty"),
-        (b"PK\x03\x04\x14\x00", "not a text file"),
+        (b"PK\x03\x04\x14\x00", "neither text nor a workbook"),
         (CLEAN.encode() + b"Nass,2000,4\xff,\n", "line 5: holds a character that is not text"),
         (CLEAN + "Nass", "line 5, column return_year: has only 1"),
         (CLEAN.replace("Côte,1998", '"Côte,1998'), "line 2: a quotation mark opens here"),
         (CLEAN.replace("0.55", "55"), '"55" must be at least 0 and below 1 (a proportion'),
         ('stock,year,fish\nA,2000,"12,34"\nA,2001,900', '"12,34" is not a number'),
         ("stock;year;fish\nA;2000;1.234", "settle it with --decimal"),
-        ("stock,year,smolts,adults\nA,2000,10,11", 'column adults: "11" is more than the smolts'),
         ("stock,year,fsh\nA,2000,3", "the nearest layout, returns, also needs fish"),
         ("stock,year,fish,survival\nA,2000,3,0.2", "fits both returns and marine_survival"),
         ("stock,year,fish,Fish\nA,2000,3,2", "column fish: the header has this column twice"),

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from importlib.resources import files
+from io import BytesIO
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
-from warehouse.loading import Load, load_bytes
+from warehouse.loading import Load, load_stream
 from warehouse.readers.reading import ReadOptions
 from warehouse.settings_file import default_settings_text
 from warehouse.workspace import Workspace
@@ -28,7 +29,7 @@ def load_example(db: DuckDBPyConnection, workspace: Workspace) -> Iterator[Load]
         workspace.settings.write_text(f"{default_settings_text()}\n{judgements}", encoding="utf-8")
     for file in sorted(example.iterdir(), key=lambda file: file.name):
         if file.name.endswith(".csv"):
-            yield load_bytes(db, _PREFIX + file.name, file.read_bytes(), ReadOptions())
+            yield load_stream(db, _PREFIX + file.name, BytesIO(file.read_bytes()), ReadOptions())
 
 
 def example_table(name: str) -> pl.DataFrame:

@@ -22,19 +22,23 @@ _NO_COUNT = (
 )
 _OTHER_MARK = {".": ",", ",": "."}
 # Digits grouped in threes, which could as well be a number with three decimals.
-_EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
-def cleaned(cell: pl.Expr, is_number: bool = False) -> pl.Expr:
+def cleaned(cell: pl.Expr, column: Column) -> pl.Expr:
     """Text with tidy spacing and without a spreadsheet's ="..." wrapper; null if missing."""
-    text = (
-        cell.str.normalize("NFC")
-        .str.replace_all("[\u200b\ufeff]", "")
-        .str.replace_all(r"\s+", " ")
-        .str.strip_chars()
-        .str.replace(r'^="(.*)"$', "$1")
-    )
-    return pl.when(~text.str.to_lowercase().is_in(MISSING + _NO_COUNT * is_number)).then(text)
+    text = cell.str.strip_chars()
+    if column.code is None:
+        text = text.str.normalize("NFC").str.replace_all("[\u200b\ufeff]", "")
+        text = text.str.replace_all(r"\s+", " ").str.strip_chars()
+    text = text.str.replace(r'^="(.*)"$', "$1")
+    missing = MISSING + _NO_COUNT * column.dtype.is_numeric()
+    present = pl.when(~text.str.to_lowercase().is_in(missing))
+    if column.code == "tag":
+        # A tag code's length is even, so an odd run of digits has lost its leading zero.
+        code = text.str.to_uppercase().str.strip_prefix("'")
+        return present.then(code.str.replace(r"^(\d(\d\d)*)(\.0)?$", "0${1}"))
+    return present.then(text)
 
 
 def decimal_mark(numbers: pl.Series, delimiter: str) -> str | None:
@@ -43,7 +47,7 @@ def decimal_mark(numbers: pl.Series, delimiter: str) -> str | None:
     A comma-separated file is taken to use points unless several cells say otherwise, so that one
     slip such as "12,34" is reported and not read as 12.34.
     """
-    either = numbers.str.contains(_EITHER)
+    either = numbers.str.contains(EITHER)
     telling = numbers.filter(~either)
     votes = {
         mark: telling.str.contains(
@@ -57,10 +61,6 @@ def decimal_mark(numbers: pl.Series, delimiter: str) -> str | None:
         return "."
     only_points = not numbers.str.contains(",").any()
     return "." if delimiter != ";" and only_points else None
-
-
-def is_ambiguous(text: pl.Expr) -> pl.Expr:
-    return text.str.contains(_EITHER)
 
 
 def number(text: pl.Expr, column: Column, decimal: str) -> pl.Expr:

@@ -1,139 +1,174 @@
-"""Delimited text as people save it, split into a header and cells that are still text."""
+"""Delimited text as people save it, read a block at a time so that memory does not limit its
+size."""
 
 import codecs
 import csv
 import io
-import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from typing import BinaryIO
+
+import polars as pl
 
 from warehouse.errors import Fault, RejectedFileError
+from warehouse.readers.sheet import (
+    MAX_TITLE_ROWS,
+    Row,
+    Sheet,
+    batch_of,
+    likeness,
+    whole_rows,
+    width_of,
+)
 
-DELIMITERS = ",;\t|"
-MAX_TITLE_ROWS = 50
-_FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b", re.IGNORECASE)
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x1f]")
-
-
-@dataclass(frozen=True)
-class Row:
-    line: int
-    cells: Sequence[str]
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A table of text. `notes` tells the user what was assumed or passed over in reading it."""
-
-    file: str
-    delimiter: str
-    header: Row
-    rows: Sequence[Row]
-    notes: Sequence[str]
+# A space stands for any run of white space, as in the ocean indices' files.
+DELIMITERS = ",;\t| "
+BLOCK_SIZE = 48_000_000
+MAX_ROW_SIZE = 1_000_000
+_CONTROL = [chr(code) for code in (*range(9), 11, *range(14, 32), 0xFFFD)]
 
 
-def header_key(heading: str) -> str:
-    """A heading without its case, spacing and punctuation: "Return Year" is return_year."""
-    return re.sub(r"[\W_]", "", heading.casefold())
-
-
-def read_sheet(file: str, data: bytes, known_headings: Collection[str]) -> Sheet:
-    """Split a file. Its header is the early row, under any delimiter, with most known headings."""
-    text, notes = _decode(file, data)
-
-    def likeness(candidate: tuple[str, Row]) -> tuple[int, int]:
-        keys = {header_key(cell) for cell in candidate[1].cells} - {""}
-        return len(keys & set(known_headings)), -candidate[1].line
-
-    candidates = [
-        (delimiter, row)
-        for delimiter in DELIMITERS
-        for row in islice(_rows(text, delimiter), MAX_TITLE_ROWS)
-    ]
+def read_text(file: str, stream: BinaryIO, known_headings: Collection[str]) -> Sheet:
+    """The header is the early row, under any delimiter, that has most known headings."""
+    notes: list[str] = []
+    blocks = _blocks(file, stream, notes)
+    _, first = opening = next(blocks, (1, ""))
+    early = {
+        d: list(islice(_rows(first[: 4 * MAX_ROW_SIZE], d, 1), MAX_TITLE_ROWS)) for d in DELIMITERS
+    }
+    # White space counts only if nothing else divides most rows, or prose might pass for a header.
+    if any(
+        2 * sum(len(row.cells) > 1 for row in early[d]) > len(early[d]) for d in DELIMITERS[:-1]
+    ):
+        del early[" "]
+    candidates = [(delimiter, row) for delimiter, rows in early.items() for row in rows]
     if not candidates:
         raise RejectedFileError(file, [Fault("the file is empty")])
-    delimiter, header = max(candidates, key=likeness)
-    rows = [
-        row
-        for row in _rows(text, delimiter)
-        if row.line > header.line and row.cells != header.cells
-    ]
-    if runaway := [row for row in rows if _swallows_rows(row, delimiter, len(header.cells))]:
-        cause = "a quotation mark opens here and runs on into the next rows"
-        raise RejectedFileError(file, [Fault(cause, row.line) for row in runaway])
-    if len(header.cells) > 1:
-        rows, remarks = _without_remarks(rows, header)
-        if remarks:
-            notes.append(f"passed over as remarks: line {', '.join(map(str, remarks))}")
-    return Sheet(file, delimiter, header, rows, notes)
+    delimiter, header = max(candidates, key=lambda each: likeness(each[1], known_headings))
+    width = width_of(file, header)
+    title = " ".join(
+        cell for row in early[delimiter] if row.line < header.line for cell in row.cells
+    )
+
+    def batches() -> Iterator[pl.DataFrame]:
+        for line, text in chain([opening], blocks):
+            plain = (
+                _plain_rows(text, line, delimiter, header, width)
+                if len(text) > MAX_ROW_SIZE
+                else None
+            )
+            yield (
+                batch_of(_checked_rows(file, text, line, delimiter, header), header, width, notes)
+                if plain is None
+                else plain
+            )
+
+    return Sheet(file, header, batches(), delimiter, title, notes)
 
 
-def _decode(file: str, data: bytes) -> tuple[str, list[str]]:
-    notes = []
-    try:
-        text = data.decode(_unicode_encoding(data))
-    except UnicodeDecodeError:
-        text = data.decode(_unicode_encoding(data), errors="replace")
+def _blocks(file: str, stream: BinaryIO, notes: list[str]) -> Iterator[tuple[int, str]]:
+    """Whole rows of text, each block with the number of its first line."""
+    encoding = _unicode_encoding(stream.read(4))
+    stream.seek(0)
+    decoder, line, rest = codecs.getincrementaldecoder(encoding)("replace"), 1, ""
+    while data := stream.read(BLOCK_SIZE):
+        text = decoder.decode(data, final=len(data) < BLOCK_SIZE)
         # Any character beyond ASCII that did decode shows this to be Unicode with a damaged byte.
-        if text.replace("\ufffd", "").isascii():
-            text = data.decode("cp1252", errors="replace")
+        if "\ufffd" in text and encoding == "utf-8-sig" and text.replace("\ufffd", "").isascii():
+            decoder = codecs.getincrementaldecoder("cp1252")("replace")
+            text = decoder.decode(data)
             notes.append("not UTF-8, so read as Windows-1252; check any accents in names")
-    text = text.rstrip("\x1a")
-    if data.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")):
-        raise RejectedFileError(file, [Fault("this is not a text file; save it as CSV")])
-    if damage := _CONTROL.search(text) or re.search("\ufffd", text):
-        line = text.count("\n", 0, damage.start()) + 1
-        cause = "holds a character that is not text; save the file as CSV in UTF-8"
-        raise RejectedFileError(file, [Fault(cause, line)])
-    return text, notes
+        text = (rest + text).rstrip("\x1a")
+        end = len(text) if len(data) < BLOCK_SIZE else _end_of_last_row(text)
+        text, rest = text[:end], text[end:]
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if damage := [place for character in _CONTROL if (place := text.find(character)) >= 0]:
+            cause = "holds a character that is not text; save the file as CSV in UTF-8"
+            raise RejectedFileError(file, [Fault(cause, line + text.count("\n", 0, min(damage)))])
+        if len(rest) > MAX_ROW_SIZE or any(
+            text.find("\n", start, start + MAX_ROW_SIZE) < 0
+            for start in range(0, len(text) - MAX_ROW_SIZE, MAX_ROW_SIZE // 2)
+        ):
+            raise RejectedFileError(file, [Fault(f"has a row of over {MAX_ROW_SIZE:,} characters")])
+        yield line, text
+        line += text.count("\n")
+    if rest:
+        yield line, rest
 
 
-def _unicode_encoding(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+def _end_of_last_row(text: str) -> int:
+    """The last line break that is outside quotes, as far as counting them can tell."""
+    last = end = text.rfind("\n") + 1
+    quotes = text.count('"', 0, end)
+    while quotes % 2 and last - end < MAX_ROW_SIZE // 10 and end:
+        start = text.rfind("\n", 0, end - 1) + 1
+        quotes, end = quotes - text.count('"', start, end), start
+    return last if quotes % 2 else end
+
+
+def _unicode_encoding(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if b"\0" in data[:2]:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if b"\0" in start[:2]:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
     return "utf-8-sig"
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def _plain_rows(
+    text: str, line: int, delimiter: str, header: Row, width: int
+) -> pl.DataFrame | None:
+    """The quick way, for a large block with one full row on each line and nothing else."""
+    if line <= header.line:
+        text, line = text.split("\n", header.line - line + 1)[-1], header.line + 1
+    with suppress(pl.exceptions.PolarsError):
+        cells = pl.read_csv(
+            text.encode(), has_header=False, separator=delimiter, infer_schema=False
+        )
+        first, second = pl.nth(0), pl.nth(min(1, width - 1))
+        odd = (first == header.cells[0]) | first.str.starts_with("#") | second.str.starts_with(" ")
+        if (
+            cells.shape == (text.count("\n") + (not text.endswith("\n")), width)
+            and text.count(delimiter) >= len(cells) * (width - 1)
+            and not cells.select(
+                (odd | pl.all_horizontal(pl.nth(range(1, width)).is_null())).any()
+            ).item()
+        ):
+            return whole_rows(cells, line)
+    return None
+
+
+def _checked_rows(file: str, text: str, line: int, delimiter: str, header: Row) -> list[Row]:
+    rows = list(_rows(text, delimiter, line))
+    runaway = [
+        r for r in rows if r.line > header.line and _swallows_rows(r, delimiter, len(header.cells))
+    ]
+    if runaway:
+        cause = "a quotation mark opens here and runs on into the next rows"
+        raise RejectedFileError(file, [Fault(cause, row.line) for row in runaway])
+    return rows
+
+
+def _rows(text: str, delimiter: str, first_line: int) -> Iterator[Row]:
     """The rows that hold anything, each with the line on which it begins."""
+    if delimiter == " ":
+        lines = enumerate(io.StringIO(text), start=first_line)
+        yield from (Row(line, words.split()) for line, words in lines if words.strip())
+        return
     csv.field_size_limit(max(len(text), csv.field_size_limit()))
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = first_line
     for cells in reader:
         stripped = [cell.strip() for cell in cells]
         if any(stripped):
             yield Row(line, stripped)
-        line = reader.line_num + 1
+        line = reader.line_num + first_line
 
 
 def _swallows_rows(row: Row, delimiter: str, width: int) -> bool:
     """Whether a cell runs on over what looks like a whole row, as after an unclosed quote."""
     later_lines = (line for cell in row.cells if "\n" in cell for line in cell.split("\n")[1:])
     return any(line.count(delimiter) >= width - 1 for line in later_lines)
-
-
-def _without_remarks(rows: Sequence[Row], header: Row) -> tuple[list[Row], list[int]]:
-    """Drop comment lines, and footnotes below the table.
-
-    A lone cell directly under the table may be a row that was cut short, so it counts as a
-    footnote only if it is set off by an empty line or reads like one.
-    """
-    end = len(rows)
-    while end and not any(rows[end - 1].cells[1:]):
-        end -= 1
-    while end < len(rows):
-        above = rows[end - 1] if end else header
-        if rows[end].line > above.line + 1 or _FOOTNOTE.match(rows[end].cells[0]):
-            break
-        end += 1
-
-    def is_comment(row: Row) -> bool:
-        return row.cells[0].startswith("# ") or (row.cells[0][:1] == "#" and not any(row.cells[1:]))
-
-    kept = [row for row in rows[:end] if not is_comment(row)]
-    return kept, [row.line for i, row in enumerate(rows) if i >= end or is_comment(row)]

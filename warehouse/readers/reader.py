@@ -7,6 +7,7 @@ from typing import Self
 import polars as pl
 
 from schemas.table import Table
+from warehouse.readers.sheet import Sheet
 
 Tables = Mapping[Table, pl.DataFrame]
 
@@ -15,12 +16,18 @@ Tables = Mapping[Table, pl.DataFrame]
 class Reader:
     """`convert` takes rows that keep the rules of `layout`, and passes on the `line` of each.
 
-    `table` is the chief table that it fills, by which `--table` chooses it.
+    `table` is the chief table that it fills, by which `--table` chooses it. A format whose columns
+    vary has `reshape`, which knows it by its header and puts it into the layout, or gives None.
+    `marks` are headings of such a format.
     """
 
     layout: Table
     table: Table
     convert: Callable[[pl.DataFrame], Tables]
+    reshape: Callable[[Sheet], Sheet | None] | None = None
+    marks: tuple[str, ...] = ()
+    # An agency's format has many columns that are rightly ignored; a user's may hide a slip.
+    names_other_columns: bool = True
 
     @classmethod
     def native(cls, table: Table) -> Self:

@@ -1,32 +1,38 @@
 """The path from a file to validated rows, on which all of its faults are gathered."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import BinaryIO
 
 import polars as pl
 
 from schemas.catalog import INPUTS
 from schemas.table import Table
-from warehouse.errors import Fault, RejectedFileError, UserError, suggestion
-from warehouse.readers import cells
-from warehouse.readers.delimited import Sheet, header_key, read_sheet
-from warehouse.readers.parsing import parse
+from warehouse.errors import MAX_FAULTS_LISTED, Fault, RejectedFileError, UserError, suggestion
+from warehouse.readers.containers import sheets
+from warehouse.readers.parsing import parse, text_columns
 from warehouse.readers.reader import Reader, Tables
 from warehouse.readers.recognition import headings_of, positions, recognise
 from warehouse.readers.registry import READERS
-from warehouse.readers.validation import schema_faults
+from warehouse.readers.sheet import Row, Sheet, header_key
+from warehouse.readers.validation import repeated_keys, schema_faults
 
+Respell = Callable[[pl.Series], pl.Series]
 _MARKS: Mapping[str | None, str] = {"point": ".", "comma": ","}
+_HEADINGS_NAMED = 3
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user says of a file: its table, values for columns it lacks, and its conventions."""
+    """What the user says of a file. `supplied` gives values for columns that it lacks, and
+    `mapped` our names for its headings."""
 
     table: str | None = None
     supplied: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
     date_order: str | None = None
+    mapped: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -48,45 +54,104 @@ def input_table(name: str) -> Table:
     return tables[name]
 
 
-def read_file(
-    file: str, data: bytes, options: ReadOptions, respell: Callable[[pl.Series], pl.Series]
-) -> FileRows:
+def read_file(file: str, stream: BinaryIO, options: ReadOptions, respell: Respell) -> FileRows:
     """Read a file, or raise `RejectedFileError`. `respell` gives each name its one spelling."""
     wanted = input_table(options.table) if options.table else None
-    readers = {reader.layout: reader for reader in READERS if wanted in (None, reader.table)}
-    sheet = read_sheet(file, data, {key for layout in readers for key in headings_of(layout)})
-    layout = recognise(sheet, list(readers), options.supplied)
-    found = positions(sheet, layout)
-    supplied, unused = _supplied_columns(sheet, layout, found, options.supplied)
-    if not sheet.rows:
-        raise RejectedFileError(file, [Fault("there are no rows under the header")])
-
-    text, faults = _text_columns(sheet, layout, found, supplied)
-    text = text.with_columns(respell(text[c.name]) for c in layout.columns if c.is_name)
-    decimal = _MARKS.get(options.decimal)
-    rows, unreadable = parse(text, layout, sheet.delimiter, decimal, options.date_order)
-    faults += unreadable + schema_faults(layout, rows, text)
-    if faults:
-        raise RejectedFileError(file, _in_terms_of_options(faults, supplied))
-    notes = [*sheet.notes, *unused, *_ignored(sheet, layout, found)]
-    return FileRows(_converted(file, readers[layout], rows), supplied, notes)
-
-
-def _converted(file: str, reader: Reader, rows: pl.DataFrame) -> Tables:
-    """Rows from another's layout must keep the input tables' rules too."""
-    converted = reader.convert(rows).items()
-    tables = {table: table.conform(part, "line") for table, part in converted if len(part)}
-    faults = [
-        fault
-        for table, part in tables.items()
-        if table != reader.layout
-        for fault in schema_faults(
-            table, part, part.cast(dict.fromkeys(table.column_names, pl.String))
+    readers = [reader for reader in READERS if wanted in (None, reader.table)]
+    known = {key for reader in readers for key in (*headings_of(reader.layout), *reader.marks)}
+    found, rejections = [], []
+    for sheet in sheets(file, stream, known | set(map(header_key, options.mapped)), options.sheet):
+        try:
+            found.append(_recognised(_mapped(sheet, options.mapped), readers, options))
+        except RejectedFileError as error:
+            rejections.append((sheet.file, error))
+    if not found:
+        raise (
+            rejections[0][1]
+            if rejections
+            else RejectedFileError(file, [Fault("the file is empty")])
         )
-    ]
+
+    parts = [_read_sheet(sheet, reader, options, respell) for sheet, reader in found]
+    names = dict.fromkeys(table for part in parts for table in part.tables)
+    tables = {
+        table: pl.concat([p.tables[table] for p in parts if table in p.tables]) for table in names
+    }
+    if faults := [fault for table, rows in tables.items() for fault in repeated_keys(table, rows)]:
+        hint = [Fault("choose one of its sheets with --sheet")] * (len(parts) > 1)
+        raise RejectedFileError(file, dict.fromkeys([*faults, *hint]))
+    notes = [note for part in parts for note in part.notes]
+    notes += [f"{name} fits no layout, and was not loaded." for name, _ in rejections]
+    return FileRows(tables, {k: v for part in parts for k, v in part.supplied.items()}, notes)
+
+
+def _mapped(sheet: Sheet, mapped: Mapping[str, str]) -> Sheet:
+    ours = {header_key(theirs): name for theirs, name in mapped.items()}
+    cells = [ours.get(key, cell) for key, cell in zip(sheet.keys, sheet.header.cells, strict=True)]
+    return replace(sheet, header=Row(sheet.header.line, cells))
+
+
+def _recognised(
+    sheet: Sheet, readers: Sequence[Reader], options: ReadOptions
+) -> tuple[Sheet, Reader]:
+    for reader in readers:
+        if reader.reshape and (reshaped := reader.reshape(sheet)):
+            recognise(reshaped, [reader.layout], options.supplied)
+            return reshaped, reader
+    plain = {reader.layout: reader for reader in readers if not reader.reshape}
+    return sheet, plain[recognise(sheet, list(plain), options.supplied)]
+
+
+def _read_sheet(sheet: Sheet, reader: Reader, options: ReadOptions, respell: Respell) -> FileRows:
+    layout, found = reader.layout, positions(sheet, reader.layout)
+    supplied, notes = _supplied_columns(sheet, layout, found, options.supplied)
+    batches: dict[Table, list[pl.DataFrame]] = {}
+    faults, lines, unused = list[Fault](), 0, 0
+    for batch in sheet.batches:
+        text, ragged = text_columns(batch, sheet.header, layout, found, supplied)
+        text = text.with_columns(respell(text[c.name]) for c in layout.columns if c.is_name)
+        rows, unreadable = parse(
+            text, layout, sheet.delimiter, _MARKS.get(options.decimal), options.date_order
+        )
+        faults += ragged + unreadable + schema_faults(layout, rows, text)
+        lines += len(batch)
+        if faults:
+            faults += repeated_keys(
+                layout,
+                rows.filter(
+                    ~pl.col("line").is_in([f.line for f in faults if f.column in layout.key])
+                ),
+            )
+        elif len(rows):
+            tables, faults = _converted(reader, rows, respell)
+            unused += (
+                rows["line"].n_unique()
+                - pl.concat(part["line"] for part in tables.values()).n_unique()
+            )
+            for table, part in tables.items():
+                batches.setdefault(table, []).append(part)
+        if len(faults) > MAX_FAULTS_LISTED:
+            break
+    if not faults and lines == unused:
+        faults.append(Fault("there are no rows under the header"))
     if faults:
-        raise RejectedFileError(file, dict.fromkeys(faults))
-    return tables
+        raise RejectedFileError(sheet.file, _in_terms_of_options(faults, supplied))
+    notes += [f"{unused:,} rows hold nothing for {reader.table.name}."] * bool(unused)
+    notes += _ignored(sheet, layout, found) if reader.names_other_columns else []
+    tables = {table: pl.concat(parts) for table, parts in batches.items() if any(map(len, parts))}
+    return FileRows(tables, supplied, [*sheet.notes, *notes])
+
+
+def _converted(reader: Reader, rows: pl.DataFrame, respell: Respell) -> tuple[Tables, list[Fault]]:
+    """Rows from another's layout must keep the input tables' rules too."""
+    tables, faults = {}, []
+    for table, part in reader.convert(rows).items():
+        if table != reader.layout:
+            part = table.conform(part, "line")
+            part = part.with_columns(respell(part[c.name]) for c in table.columns if c.is_name)
+            faults += schema_faults(table, part, part)
+        tables[table] = part
+    return tables, faults
 
 
 def _supplied_columns(
@@ -106,36 +171,6 @@ def _supplied_columns(
         else:
             supplied[name] = value
     return supplied, unused
-
-
-def _text_columns(
-    sheet: Sheet, layout: Table, found: Mapping[str, int], supplied: Mapping[str, str]
-) -> tuple[pl.DataFrame, list[Fault]]:
-    """The layout's columns as tidy text, from the rows that have the right number of cells."""
-    widest = max(i for i, heading in enumerate(sheet.header.cells) if heading) + 1
-    narrowest = max((i for n, i in found.items() if not layout.column(n).optional), default=0) + 1
-    rows, faults = [], []
-    for row in sheet.rows:
-        if len(row.cells) < narrowest:
-            cause = f"has only {len(row.cells)} of the header's {widest} cells"
-            faults.append(Fault(cause, row.line, sheet.header.cells[len(row.cells)]))
-        elif extra := next(filter(None, row.cells[widest:]), None):
-            cause = f'"{extra}" stands beyond the last column; quote any cell that holds a comma'
-            faults.append(Fault(cause, row.line))
-        else:
-            rows.append(row)
-
-    def texts(name: str) -> list[str | None]:
-        if name not in found:
-            return [supplied.get(name)] * len(rows)
-        return [row.cells[found[name]] if found[name] < len(row.cells) else None for row in rows]
-
-    text = pl.DataFrame([pl.Series(name, texts(name), pl.String) for name in layout.column_names])
-    lines = pl.Series([row.line for row in rows], dtype=pl.Int64)
-    tidy = (
-        cells.cleaned(pl.col(c.name), c.dtype.is_numeric()).alias(c.name) for c in layout.columns
-    )
-    return text.select(tidy).with_columns(line=lines), faults
 
 
 def _in_terms_of_options(faults: Sequence[Fault], supplied: Mapping[str, str]) -> list[Fault]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from schemas.table import Table
 from warehouse.errors import Fault, RejectedFileError
-from warehouse.readers.delimited import Sheet, header_key
+from warehouse.readers.sheet import Sheet, header_key
 
 
 def headings_of(layout: Table) -> dict[str, str]:
@@ -25,8 +25,9 @@ def recognise(sheet: Sheet, layouts: Sequence[Table], supplied: Collection[str])
         layout = f"the nearest layout, {best.name}," if others else best.name
         cause = (
             f"{layout} also needs {' and '.join(lacking)}, and the header has "
-            f"{', '.join(filter(None, sheet.header.cells))[:200]}. Add or rename the column, or "
-            "supply it with --set COLUMN=VALUE. `salmoncast template TABLE` shows a layout."
+            f"{', '.join(filter(None, sheet.header.cells))[:200]}. Name your own column with "
+            "--map YOURS=OURS, or supply one with --set COLUMN=VALUE. "
+            "`salmoncast template TABLE` shows a layout."
         )
     elif rivals := [layout.name for layout in others if fit(layout) == fit(best)]:
         cause = f"the header fits both {best.name} and {rivals[0]}; choose with --table"
@@ -38,7 +39,7 @@ def recognise(sheet: Sheet, layouts: Sequence[Table], supplied: Collection[str])
 def positions(sheet: Sheet, layout: Table) -> Mapping[str, int]:
     """Where each of the layout's columns stands in the file. Its own name wins over an alias."""
     headings = headings_of(layout)
-    keys = [header_key(cell) for cell in sheet.header.cells]
+    keys = sheet.keys
     found: dict[str, int] = {}
     for position, key in enumerate(keys):
         name = headings.get(key)

@@ -1,7 +1,28 @@
 """Every layout that can be imported."""
 
 from schemas.catalog import INPUTS
-from warehouse.readers import albion, stock_table, terminal_run
+from warehouse.readers import (
+    albion,
+    forecastr,
+    nuseds,
+    ocean,
+    psc,
+    stock_table,
+    terminal_run,
+    troll_effort,
+)
 from warehouse.readers.reader import Reader
 
-READERS = (*map(Reader.native, INPUTS), albion.READER, stock_table.READER, terminal_run.READER)
+READERS = (
+    *map(Reader.native, INPUTS),
+    albion.READER,
+    forecastr.READER,
+    nuseds.LONG_READER,
+    nuseds.WIDE_READER,
+    *ocean.READERS,
+    psc.RECOVERY_READER,
+    psc.RELEASE_READER,
+    stock_table.READER,
+    terminal_run.READER,
+    troll_effort.READER,
+)

@@ -4,7 +4,7 @@ import polars as pl
 from pandera.errors import SchemaErrors
 
 from schemas.table import Table
-from warehouse.errors import Fault
+from warehouse.errors import MAX_FAULTS_LISTED, Fault
 
 
 def schema_faults(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[Fault]:
@@ -17,9 +17,7 @@ def schema_faults(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[
         return []
     column_of_check = {check.error: check.name for check in table.schema.checks}
     faults = []
-    for context, name, check, index in cases.iter_rows():
-        if check == "multiple_fields_uniqueness":
-            continue
+    for context, name, check, index in cases.head(MAX_FAULTS_LISTED + 1).iter_rows():
         name = name if context == "Column" else column_of_check[check]
         line, written = text["line"][index], text[name][index]
         if written is None:
@@ -31,7 +29,7 @@ def schema_faults(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[
         else:
             cause = f'"{written}" {check}'
         faults.append(Fault(cause, line, name))
-    return faults + _repeated_keys(table, rows, text)
+    return faults
 
 
 def _range(table: Table, name: str) -> str:
@@ -40,17 +38,16 @@ def _range(table: Table, name: str) -> str:
     return f"{column.allowed}{hint}"
 
 
-def _repeated_keys(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[Fault]:
+def repeated_keys(table: Table, rows: pl.DataFrame) -> list[Fault]:
     if not table.key:
         return []
-    legible = pl.repeat(True, len(rows), eager=True)
-    for name in table.key:
-        legible &= rows[name].is_not_null() | (text[name].is_null() & table.column(name).nullable)
+    keys = rows.select(*table.key_values(), "line")
+    # Hashes find the few candidates among millions of rows far sooner than the keys themselves.
     repeats = (
-        rows.select(*table.key, line=text["line"])
-        .filter(legible)
-        .with_columns(first=pl.col("line").min().over(table.key))
-        .filter(pl.col("line") != pl.col("first"))
+        keys.filter(keys.drop("line").hash_rows().is_duplicated())
+        .with_columns(first=pl.col("line").first().over(table.key))
+        .filter(~pl.struct(table.key).is_first_distinct())
+        .head(MAX_FAULTS_LISTED + 1)
     )
     return [
         Fault(

@@ -1,86 +1,75 @@
-WITH by_age AS (
-    SELECT stock, return_year, age, fish FROM returns WHERE age IS NOT NULL AND fish IS NOT NULL
+WITH counted AS (
+    SELECT stock, 'total_return' AS quantity, return_year AS year, age, fish FROM returns
+    WHERE fish IS NOT NULL
+    UNION ALL
+    SELECT stock, quantity, return_year, age, fish FROM abundances WHERE fish IS NOT NULL
 ),
 
 -- A sum that lacks an age would pass for a poor return, so a year must have every age that the
 -- stock reports in most years.
 usual_ages AS (
-    SELECT stock, age
-    FROM by_age
-    JOIN (SELECT stock, count(DISTINCT return_year) AS years FROM by_age GROUP BY stock) USING (stock)
-    GROUP BY stock, age, years
-    HAVING 2 * count(*) > years
+    SELECT stock, quantity, list(age) AS ages FROM (
+        SELECT stock, quantity, age FROM (
+            SELECT *, count(DISTINCT year) OVER (PARTITION BY stock, quantity) AS years
+            FROM counted WHERE age IS NOT NULL
+        )
+        GROUP BY stock, quantity, age, years
+        HAVING 2 * count(*) > years
+    )
+    GROUP BY ALL
 ),
 
 summed AS (
     SELECT
-        stock,
-        return_year,
+        stock, quantity, year,
         sum(fish ORDER BY age) AS fish,
         list_has_all(list(age), coalesce(any_value(ages), [])) AS complete
-    FROM by_age
-    LEFT JOIN (SELECT stock, list(age) AS ages FROM usual_ages GROUP BY stock) USING (stock)
-    GROUP BY stock, return_year
+    FROM counted
+    LEFT JOIN usual_ages USING (stock, quantity)
+    WHERE age IS NOT NULL
+    GROUP BY stock, quantity, year
 ),
 
-whole_stock_escapements AS (
-    SELECT * FROM escapements WHERE stream IS NULL AND spawners IS NOT NULL
-),
+whole_stock AS (FROM escapements WHERE stream IS NULL AND spawners IS NOT NULL),
 
-all_escapements AS (
-    SELECT stock, return_year, spawners, 'reported' AS source, false AS derived
-    FROM whole_stock_escapements
+candidates AS (
+    SELECT stock, quantity, year, fish AS value, 'reported' AS source, 1 AS preference
+    FROM counted WHERE age IS NULL
     UNION ALL
-    SELECT stock, return_year, fish, source, true FROM derived_series
-    ANTI JOIN whole_stock_escapements USING (stock, return_year)
-    WHERE quantity = 'escapement'
-),
-
-total_returns AS (
-    SELECT * FROM (
-        SELECT stock, return_year, fish, 'reported' AS source, 1 AS preference
-        FROM returns WHERE age IS NULL AND fish IS NOT NULL
-        UNION ALL
-        SELECT stock, return_year, fish, 'sum of ages', 2 FROM summed WHERE complete
-        UNION ALL
-        SELECT stock, return_year, spawners / (1 - exploitation_rate), 'spawners and exploitation', 3
-        FROM whole_stock_escapements WHERE exploitation_rate IS NOT NULL
-        UNION ALL
-        SELECT stock, return_year, fish, source, 4 FROM derived_series WHERE quantity = 'total_return'
-        UNION ALL
-        SELECT stock, return_year, NULL, 'ages incomplete', 5 FROM summed WHERE NOT complete
-    )
-    QUALIFY row_number() OVER (PARTITION BY stock, return_year ORDER BY preference) = 1
+    SELECT stock, 'escapement', return_year, spawners, 'reported', 0 FROM whole_stock
+    UNION ALL
+    SELECT stock, quantity, year, fish, 'sum of ages', 2 FROM summed WHERE complete
+    UNION ALL
+    SELECT
+        stock, 'total_return', return_year, spawners / (1 - exploitation_rate),
+        'spawners and exploitation', 3
+    FROM whole_stock WHERE exploitation_rate IS NOT NULL
+    UNION ALL
+    SELECT stock, quantity, return_year, fish, source, 4 FROM derived_series
+    UNION ALL
+    SELECT stock, quantity, year, NULL, 'ages incomplete', 5 FROM summed WHERE NOT complete
+    UNION ALL
+    SELECT
+        stock, 'marine_survival', return_year, coalesce(survival, adults / smolts),
+        CASE WHEN survival IS NULL THEN 'adults over smolts' ELSE 'reported' END, 1
+    FROM marine_survival WHERE survival IS NOT NULL OR (adults <= smolts AND smolts > 0)
+    UNION ALL
+    SELECT stock, 'marine_survival', return_year, survival, 'tag recoveries', 4
+    FROM tag_survival WHERE followed AND survival IS NOT NULL
+    UNION ALL
+    SELECT stock, 'inside_share', return_year, inside_share, 'reported', 1
+    FROM inside_shares WHERE inside_share IS NOT NULL
 )
 
 SELECT
-    stock, 'total_return' AS quantity, return_year AS year, fish AS value, 'fish' AS unit, source,
+    *,
+    CASE WHEN quantity IN ('marine_survival', 'inside_share') THEN 'proportion' ELSE 'fish' END AS unit,
     preference = 4 AS derived
-FROM total_returns
-
-UNION ALL
-
-SELECT
-    stock,
-    'marine_survival',
-    return_year,
-    coalesce(survival, adults / smolts),
-    'proportion',
-    CASE WHEN survival IS NULL THEN 'adults over smolts' ELSE 'reported' END,
-    false
-FROM marine_survival
-WHERE survival IS NOT NULL OR (adults IS NOT NULL AND smolts > 0)
-
-UNION ALL
-
-SELECT stock, 'inside_share', return_year, inside_share, 'proportion', 'reported', false
-FROM inside_shares
-WHERE inside_share IS NOT NULL
-
-UNION ALL
-
+FROM (
+    FROM candidates
+    QUALIFY row_number() OVER (PARTITION BY stock, quantity, year ORDER BY preference) = 1
+)
 -- Escapement is forecast only for a stock whose record of it is longer than that of its returns.
-SELECT stock, 'escapement', return_year, spawners, 'fish', source, derived
-FROM all_escapements
-LEFT JOIN (SELECT stock, count(fish) AS years FROM total_returns GROUP BY stock) USING (stock)
-QUALIFY count(*) OVER (PARTITION BY stock) > coalesce(years, 0)
+QUALIFY quantity <> 'escapement'
+    OR count(value) FILTER (quantity = 'escapement') OVER (PARTITION BY stock)
+        > count(value) FILTER (quantity = 'total_return') OVER (PARTITION BY stock)

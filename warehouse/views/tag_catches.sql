@@ -1,27 +1,11 @@
--- A tag code that was loaded again under another stock or brood has moved there.
-WITH standing_releases AS (
-    FROM releases
-    QUALIFY tag_code IS NULL OR load_id = max(load_id) OVER (PARTITION BY tag_code)
-),
-
-broods AS (
+WITH broods AS (
     SELECT stock, brood_year, coalesce(sum(tagged) FILTER (tag_code IS NULL), sum(tagged)) AS tagged
-    FROM standing_releases
+    FROM tag_releases
     GROUP BY ALL
 ),
 
-recoveries AS (
-    SELECT
-        coalesce(released.stock, found.stock) AS stock,
-        CASE
-            WHEN tag_code IS NULL THEN coalesce(found.brood_year, year - 3)
-            ELSE released.brood_year
-        END AS brood_year,
-        coalesce(last_week, week) AS last_week,
-        fishery, year, week, tag_code, recovery_id, observed, estimated
-    FROM cwt_recoveries AS found
-    LEFT JOIN standing_releases AS released USING (tag_code)
-),
+-- A record dated by its year alone would merge its whole season into one span.
+recoveries AS (FROM tag_recoveries WHERE NOT (is_psc AND week = 1 AND last_week = 54)),
 
 -- Rows whose weeks overlap are added into one span.
 span_starts AS (
@@ -44,6 +28,7 @@ span_starts AS (
 reported AS (
     SELECT
         stock, brood_year, fishery, year,
+        bool_or(is_psc) AS is_psc,
         min(week) AS week,
         max(last_week) AS last_week,
         CASE WHEN count(observed) = count(*) THEN sum(observed)::BIGINT END AS observed,
@@ -86,6 +71,7 @@ absent AS (
 
 -- Effort is known long before the tags are read. So an absent week is a zero only if the brood has
 -- a later count that season, or the week was sampled and the fishery's tags are in up to it.
+-- An agency's export is whole up to the stock's last record in the fishery.
 cells AS (
     SELECT *, false AS zero FROM reported
     UNION ALL BY NAME
@@ -93,6 +79,7 @@ cells AS (
         stock, brood_year, fishery, year, week, last_week,
         coalesce(
             (week < stock_week AND coalesce(sampled, 1) > 0)
+            OR (100 * year + week <= psc_week AND coalesce(sampled, 1) > 0)
             OR (sampled > 0 AND 100 * year + week <= fishery_week),
             false
         ) AS zero
@@ -102,6 +89,8 @@ cells AS (
     ) USING (stock, brood_year, fishery, year)
     LEFT JOIN (SELECT fishery, max(100 * year + last_week) AS fishery_week FROM counts GROUP BY ALL)
         USING (fishery)
+    LEFT JOIN (SELECT stock, fishery, max(100 * year + week) AS psc_week FROM counts WHERE is_psc GROUP BY ALL)
+        USING (stock, fishery)
 ),
 
 spans AS (
@@ -120,7 +109,7 @@ spans AS (
 ),
 
 shares_of_all_stocks AS (
-    SELECT fishery, year, week, sum(observed) / sum(estimated ORDER BY estimated) AS common_share
+    SELECT fishery, year, week, least(sum(observed) / sum(estimated ORDER BY estimated), 1) AS common_share
     FROM counts
     WHERE observed > 0 AND estimated > 0
     GROUP BY ALL
@@ -131,7 +120,7 @@ SELECT
     CASE WHEN zero THEN 0 ELSE observed END AS observed,
     CASE WHEN zero THEN 0 ELSE estimated END AS estimated,
     coalesce(
-        cells.observed / nullif(cells.estimated, 0),
+        CASE WHEN cells.observed > 0 AND cells.estimated > 0 THEN least(cells.observed / cells.estimated, 1) END,
         CASE WHEN isfinite(stated_share) AND stated_share > 0 THEN stated_share END,
         common_share
     ) AS sampled,

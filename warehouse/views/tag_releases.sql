@@ -1,0 +1,4 @@
+SELECT coalesce(tag_stocks.stock, releases.stock) AS stock, brood_year, tag_code, tagged
+FROM releases
+LEFT JOIN tag_stocks USING (tag_code)
+QUALIFY tag_code IS NULL OR load_id = max(load_id) OVER (PARTITION BY tag_code)
