@@ -26,6 +26,8 @@ bench: .venv/bench
 	$(BIN)/python -m benchmarks.spatial
 	$(BIN)/python -m benchmarks.large_import
 	$(BIN)/python -m benchmarks.albion
+	$(BIN)/python -m benchmarks.kills
+	$(BIN)/python -m benchmarks.growth
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,10 +1,10 @@
 """One stock's ages, escapement, reference points and harvest risk in the terminal."""
 
-from cli.figures import amount, chance, percent, span
 from cli.output import paragraph, table
 from cli.records import grouped
 from warehouse.preseason_queries import Assessment
 from warehouse.published import Rows
+from warehouse.wording import amount, chance, percent, span
 
 _ADDED_RATES = (0, 0.05, 0.1, 0.2, 0.3, 0.5)
 

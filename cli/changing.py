@@ -11,9 +11,9 @@ from typing import Annotated
 import typer
 
 from cli import preseason_views
-from cli.options import DONE_IN_PART, workspace_of
+from cli.options import DONE_IN_PART, DayOption, workspace_of
 from cli.output import say
-from warehouse import preseason_queries, queries
+from warehouse import past_runs, preseason_queries, queries
 from warehouse.errors import RejectedFileError
 from warehouse.published import open_published
 from warehouse.workspace import Workspace
@@ -159,16 +159,38 @@ def undo(
 def refresh(
     context: typer.Context,
     force: Annotated[bool, typer.Option("--force", help="Recompute everything.")] = False,
+    as_of: DayOption = None,
+    rerun: Annotated[
+        int | None, typer.Option(metavar="N", help="Compute this run again, from its record.")
+    ] = None,
 ) -> None:
-    """Load the inbox, recompute what changed, and publish."""
-    from cli import run_reports
-    from jobs.refresh import refresh
+    """Load the inbox, recompute what changed, and publish.
+
+    With --as-of or --rerun, the current results stay as they are.
+    """
+    from cli.run_reports import progress, report_run
+    from jobs import replay
+    from jobs.notification import refresh_and_notify
     from warehouse.store import open_store
 
     workspace = workspace_of(context)
-    with open_store(workspace, "refresh", say) as db:
-        run = refresh(db, workspace, run_reports.progress, force=force)
-    raise typer.Exit(0 if run_reports.report_run(run) else DONE_IN_PART)
+    if as_of and rerun:
+        raise typer.BadParameter("Give --as-of or --rerun, not both.")
+    if as_of:
+        with open_store(workspace, "replay", say) as db:
+            run = replay.replay(db, workspace.settings_text(), as_of.date(), progress)
+        say(f"See it with `season --run {run.run_id}` or `forecast --run {run.run_id}`.")
+    elif rerun:
+        with open_store(workspace, "rerun", say) as db:
+            run = replay.rerun(db, rerun, progress)
+            changed = len(past_runs.difference(db, rerun, run.run_id).forecasts)
+        if changed:
+            say(f"{changed} recommended forecasts differ: see `diff {rerun} {run.run_id}`.")
+        else:
+            say(f"The recommended forecasts are the same as run {rerun}'s.")
+    else:
+        run = refresh_and_notify(workspace, progress, say, force=force)
+    raise typer.Exit(0 if report_run(run) else DONE_IN_PART)
 
 
 def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from typing import Annotated
 
 import typer
@@ -11,15 +10,17 @@ from duckdb import DuckDBPyConnection
 from cli import assessment_views, preseason_views, run_size_views, skill_views, survival_views
 from cli.options import (
     AllModelsOption,
+    DayOption,
     Format,
     FormatOption,
+    RunOption,
     StockOption,
     YearOption,
     workspace_of,
 )
 from cli.output import paragraph, say, show
 from cli.records import Record, grouped
-from warehouse import preseason_queries, queries, season_queries
+from warehouse import past_runs, preseason_queries, queries, season_queries
 from warehouse import status as state
 from warehouse.published import open_published
 from warehouse.workspace import Workspace
@@ -31,9 +32,10 @@ def forecast(
     year: YearOption = None,
     all_models: AllModelsOption = False,
     format: FormatOption = Format.TABLE,
+    run: RunOption = None,
 ) -> None:
     """Show the pre-season forecasts."""
-    with open_results(workspace_of(context)) as db:
+    with open_results(workspace_of(context), run) as db:
         selection = queries.select(db, stock, year)
         rows = preseason_queries.forecasts(db, selection, all_models or stock is not None)
         if not rows:
@@ -60,15 +62,13 @@ def season(
     context: typer.Context,
     stock: StockOption = None,
     year: YearOption = None,
-    as_of: Annotated[
-        datetime | None,
-        typer.Option(metavar="DATE", formats=["%Y-%m-%d"], help="As it stood on this day."),
-    ] = None,
+    as_of: DayOption = None,
     all_models: AllModelsOption = False,
     format: FormatOption = Format.TABLE,
+    run: RunOption = None,
 ) -> None:
     """Show the in-season updates and warnings."""
-    with open_results(workspace_of(context)) as db:
+    with open_results(workspace_of(context), run) as db:
         selection = queries.select(db, stock, year)
         detailed = all_models or stock is not None
         rows = season_queries.updates(db, selection, as_of.date() if as_of else None, detailed)
@@ -156,9 +156,13 @@ def _inseason_skill(db: DuckDBPyConnection, stock: str | None, format: Format) -
 
 
 @contextmanager
-def open_results(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
-    """Open the warehouse, and end by saying so if its results are stale or incomplete."""
+def open_results(workspace: Workspace, run: int | None = None) -> Iterator[DuckDBPyConnection]:
+    """Open the warehouse, and end by saying so if its results are old, stale or incomplete."""
     with open_published(workspace) as db:
+        if run:
+            past_runs.go_back_to(db, run)
         yield db
-        for caution in state.cautions(db, workspace):
+        for caution in (
+            [f"These are the results of run {run}."] if run else state.cautions(db, workspace)
+        ):
             say(caution)

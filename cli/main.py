@@ -1,5 +1,7 @@
 """The `salmoncast` command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -10,7 +12,7 @@ from typing import Annotated
 import duckdb
 import typer
 
-from cli import changing, forecasts, querying, spatial, studies
+from cli import changing, forecasts, issuing, operating, querying, spatial, studies
 from cli.output import say
 from warehouse.errors import UserError
 
@@ -58,6 +60,7 @@ app.command()(changing.template)
 app.command("import")(changing.import_files)
 app.command()(changing.undo)
 app.command()(changing.refresh)
+app.command()(operating.schedule)
 app.command()(querying.status)
 app.command()(forecasts.forecast)
 app.command()(forecasts.season)
@@ -65,6 +68,11 @@ app.command()(forecasts.retro)
 app.command()(spatial.spatial)
 app.command()(querying.sql)
 app.command()(querying.tables)
+app.command()(operating.diff)
+app.command()(issuing.export)
+app.command()(issuing.report)
+app.command()(operating.backup)
+app.command()(operating.restore)
 app.command()(studies.simulate)
 app.command()(studies.mcmc)
 
@@ -72,6 +80,9 @@ app.command()(studies.mcmc)
 def main(arguments: Sequence[str] | None = None) -> None:
     # The matrices are small, and threads would only contend with the worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Searching the libraries' objects for garbage, on import and exit, is a third of start-up.
+    gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows would otherwise write a redirected result in its code page.
         encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
@@ -81,6 +92,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except UserError as error:
         say(str(error))
         sys.exit(1)
-    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+    except (
+        OSError,
+        duckdb.OperationalError,
+        duckdb.FatalException,
+        duckdb.TransactionException,
+    ) as error:
         say(f"Could not finish: {error}")
         sys.exit(1)

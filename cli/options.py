@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -22,6 +23,11 @@ FormatOption = Annotated[
 ]
 StockOption = Annotated[str | None, typer.Option(metavar="NAME", help="One stock, in detail.")]
 YearOption = Annotated[int | None, typer.Option(metavar="YYYY", help="One return year.")]
+RunOption = Annotated[int | None, typer.Option(metavar="N", help="As it stood after this run.")]
+DayOption = Annotated[
+    datetime | None,
+    typer.Option(metavar="DATE", formats=["%Y-%m-%d"], help="With the data up to this day."),
+]
 AllModelsOption = Annotated[
     bool, typer.Option("--all-models", help="Every model, not only the recommended one.")
 ]

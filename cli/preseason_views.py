@@ -1,9 +1,9 @@
 """Pre-season forecasts and their outcomes in the terminal."""
 
-from cli.figures import amount, percent, ratio, span, titled, words
 from cli.output import paragraph, table
 from cli.records import Record, grouped, print_notes, starred
 from warehouse.published import Rows
+from warehouse.wording import amount, percent, ratio, span, titled, words
 
 _WHY = {
     "ensemble": "the weighted mean of the models that have a weight",

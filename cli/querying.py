@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from cli import preseason_views, survival_views
-from cli.figures import words
+from cli import preseason_views
 from cli.options import (
     Format,
     FormatOption,
@@ -15,20 +14,45 @@ from cli.output import paragraph, show, table
 from warehouse import queries, season_queries
 from warehouse import status as state
 from warehouse.published import Rows, open_published
+from warehouse.wording import warning_sentence, words
 
 
-def status(context: typer.Context, format: FormatOption = Format.TABLE) -> None:
-    """Show warnings, the last run, data and skipped models."""
+def status(
+    context: typer.Context,
+    format: FormatOption = Format.TABLE,
+    check: Annotated[
+        bool,
+        typer.Option(
+            "--check", help="For a monitor: list only what is wrong, and then exit with 1."
+        ),
+    ] = False,
+) -> None:
+    """Show warnings, the last and next run, data and skipped models."""
     workspace = workspace_of(context)
     with open_published(workspace) as db:
-        problems, run = state.problems(db, workspace), state.last_run(db)
-        data, skipped = state.freshness(db), queries.skipped_models(db, None)
-        warnings = season_queries.standing_warnings(db).records()
+        warnings, faults = (
+            season_queries.standing_warnings(db).records(),
+            state.faults(db, workspace),
+        )
+        if check:
+            alarms = [
+                warning_sentence(r) for r in warnings if r["warning"] and r["observed"] is None
+            ]
+            print("\n".join([*alarms, *faults]) or "OK")
+            raise typer.Exit(1 if alarms or faults else 0)
+        problems, data, skipped = (
+            [*faults, *state.remarks(db)],
+            state.freshness(db),
+            queries.skipped_models(db, None),
+        )
+        runs = list(filter(None, [state.last_run(db)]))
+    if due := state.next_run(workspace):
+        runs.append(f"Next run: {due:%Y-%m-%d %H:%M %Z}.")
     if format is not Format.TABLE:
         items = [
-            *(("warning", r["stock"], survival_views.warning_sentence(r)) for r in warnings),
+            *(("warning", r["stock"], warning_sentence(r)) for r in warnings),
             *(("problem", "", problem) for problem in problems),
-            *([("run", "", run)] if run else []),
+            *(("run", "", run) for run in runs),
             *(("data", name, f"{n} rows, latest {latest}") for name, n, latest, *_ in data.values),
             *(
                 ("skipped", r["stock"], f"{words(r['quantity'])}, {r['model']}: {r['reason']}")
@@ -37,12 +61,12 @@ def status(context: typer.Context, format: FormatOption = Format.TABLE) -> None:
         ]
         show(Rows(("kind", "subject", "detail"), items), format)
         return
-    for warning in warnings:
-        paragraph(survival_views.warning_sentence(warning), "  ")
-    for problem in problems:
-        paragraph(f"! {problem}", "  ")
-    if run:
-        paragraph(run)
+    for line in (
+        *map(warning_sentence, warnings),
+        *(f"! {problem}" for problem in problems),
+        *runs,
+    ):
+        paragraph(line, "  ")
     print()
     if data:
         table(

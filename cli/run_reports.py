@@ -6,9 +6,6 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from rich.console import Console
-from rich.progress import track
-
 from cli.output import say
 from jobs.refresh import Run
 from warehouse.loading import Load
@@ -21,6 +18,9 @@ _SECONDS_BETWEEN_LOG_LINES = 5
 def progress(items: Sequence[Item], label: str) -> Iterator[Item]:
     """A bar in a terminal; in a log, a line every few seconds."""
     if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import track
+
         yield from track(items, label, console=Console(stderr=True), transient=True)
         return
     last = time.monotonic()
@@ -63,7 +63,7 @@ def report_run(run: Run) -> bool:
     )
     if run.advisories:
         say(f"Some data need a look: `salmoncast status` lists {run.advisories}.")
-    return not (run.rejections or run.failures)
+    return not run.troubles
 
 
 def suggest_next(workspace: str) -> None:
@@ -74,6 +74,6 @@ def suggest_next(workspace: str) -> None:
         'retro --stock "Big Qualicum"',
         "season --as-of 1997-10-20",
         "status",
-        "tables",
+        "report",
     ):
         say(f"  {program} -w {workspace} {arguments}")

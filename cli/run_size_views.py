@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
-from cli.figures import amount, chance, percent, span, words
 from cli.output import paragraph, table
 from cli.records import Record, grouped, starred
 from warehouse.published import Rows
+from warehouse.wording import amount, chance, percent, span, words
 
 _DAYS_LISTED = 10
 

@@ -4,12 +4,12 @@ import typer
 from duckdb import DuckDBPyConnection
 
 from cli import preseason_views
-from cli.figures import amount, percent, span, words
 from cli.forecasts import open_results
 from cli.options import Format, FormatOption, StockOption, YearOption, workspace_of
 from cli.output import paragraph, say, show, table
 from cli.records import Record, grouped
 from warehouse import queries
+from warehouse.wording import amount, percent, span, words
 
 
 def spatial(

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from cli.figures import amount, chance, ratio, span, words
 from cli.output import paragraph, table
 from cli.records import Record, grouped, print_notes, starred
 from warehouse.published import Rows
+from warehouse.wording import amount, chance, ratio, span, words
 
 _SURVIVAL = ("Survival", "90% interval")
 
@@ -61,16 +61,6 @@ def week_by_week(records: Sequence[Record], rates: Rows) -> None:
     for (fishery,), group in grouped(rates.records(), "fishery").items():
         print()
         table(fishery, ("", "Median", "90% interval"), map(_rate, group), right=(1, 2))
-
-
-def warning_sentence(r: Record) -> str:
-    verdict = "WARNING" if r["warning"] else "No warning"
-    doubts = ", but too close to call" * r["too_close"] + " (inexact computation)" * r["flagged"]
-    return (
-        f"{verdict}{doubts}: {r['stock']}, {r['year']} week {r['week']}: "
-        f"{chance(r['prob_critical'])} chance that marine survival is at or below "
-        f"{amount(r['critical_survival'], 'proportion')}."
-    )
 
 
 def warning_skill(rows: Rows) -> None:

@@ -9,6 +9,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 from scipy.special import ndtri
 
+from forecasting.preseason.backtest import YEARS_BEFORE_FIRST_HINDCAST
 from forecasting.series import Series
 from forecasting.testfishery.backtest import MIN_SEASONS, MODELS
 from forecasting.testfishery.cpue import Sets
@@ -81,7 +82,9 @@ def index_seasons(db: DuckDBPyConnection, settings: Settings) -> Iterator[IndexS
             basis = own.calibrate_on or _basis(runs.get(stock, {}), sets, year)
             known = runs.get(stock, {}).get(basis, Series())
             stated = next((LogNormal(p.median, p.cv) for p in own.priors if p.year == year), None)
-            prior = stated or preseason.get((stock, basis, year))
+            # A shorter record has a forecast but no hindcast, so its season could not be repeated.
+            is_long = len(known.known_before(year)) >= YEARS_BEFORE_FIRST_HINDCAST
+            prior = stated or (preseason.get((stock, basis, year)) if is_long else None)
             yield IndexSeason(
                 stock=stock,
                 fishery=fishery,

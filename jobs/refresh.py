@@ -3,9 +3,10 @@
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from importlib.metadata import version
 
-from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection, OperationalError
 from pandera.errors import SchemaError
 
 from jobs import (
@@ -26,6 +27,7 @@ from schemas.settings import Settings
 from warehouse import results
 from warehouse.inbox import Rejection, load_inbox
 from warehouse.loading import Load
+from warehouse.pruning import prune
 from warehouse.results import Computed
 from warehouse.settings_file import parse_settings
 from warehouse.status import describe_rejected
@@ -52,48 +54,82 @@ class Run:
     """What a refresh did."""
 
     run_id: int
-    loads: Sequence[Load]
-    rejections: Sequence[Rejection]
-    warnings: list[str]
+    started_at: datetime
+    loads: Sequence[Load] = ()
+    rejections: Sequence[Rejection] = ()
+    warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     advisories: int = 0
     computed: int = 0
     unchanged: int = 0
     seconds: float = 0.0
+    clock: float = field(default_factory=time.perf_counter)
+
+    @property
+    def troubles(self) -> list[str]:
+        """The files rejected and the tasks that failed."""
+        return [*(describe_rejected(each.set_aside_as) for each in self.rejections), *self.failures]
 
 
 def refresh(
-    db: DuckDBPyConnection, workspace: Workspace, progress: Progress, *, force: bool = False
+    db: DuckDBPyConnection,
+    workspace: Workspace,
+    progress: Progress,
+    *,
+    force: bool = False,
+    settle_seconds: float = 1.0,
 ) -> Run:
-    started_at, clock = now(), time.perf_counter()
-    settings_text = workspace.settings_text()
+    started_at, settings_text = now(), workspace.settings_text()
     settings = parse_settings(settings_text)
-    loads, rejections = load_inbox(db, workspace, settings.inbox)
+    loads, rejections = load_inbox(db, workspace, settings.inbox, settle_seconds)
     with transaction(db):
-        run_id = next_id(db, RUNS.name, "run_id")
-        run = Run(run_id, loads, rejections, list(judgements.unmatched(db, settings)))
-        for job in JOBS:
-            _run_job(db, job, settings, run, progress, force)
-        ((run.advisories,),) = db.execute("SELECT count(*) FROM advisories").fetchall()
-        run.seconds = time.perf_counter() - clock
-        standing = db.execute("SELECT load_id FROM loads WHERE undone_at IS NULL ORDER BY ALL")
-        rejected = [describe_rejected(rejection.set_aside_as) for rejection in rejections]
-        about_files = [f"{load.file}: {warning}" for load in loads for warning in load.warnings]
-        entry = {
-            "run_id": run.run_id,
-            "started_at": started_at,
-            "seconds": run.seconds,
-            "version": version("salmoncast"),
-            "seed": settings.seed,
-            "settings": settings_text,
-            "loads": [load_id for (load_id,) in standing.fetchall()],
-            "tasks_computed": run.computed,
-            "tasks_unchanged": run.unchanged,
-            "failures": "\n".join([*rejected, *run.failures]) or None,
-            "warnings": "\n".join([*about_files, *run.warnings]) or None,
-        }
-        insert(db, RUNS.name, RUNS.frame([entry]))
+        run = Run(next_id(db, RUNS.name, "run_id"), started_at, loads, rejections)
+        compute(db, run, settings, progress, force)
+        prune(db, run.run_id, settings.keep_runs)
+        record(db, run, "refresh", settings_text, standing_loads(db))
     return run
+
+
+def compute(
+    db: DuckDBPyConnection, run: Run, settings: Settings, progress: Progress, force: bool = False
+) -> None:
+    run.warnings += judgements.unmatched(db, settings)
+    for job in JOBS:
+        _run_job(db, job, settings, run, progress, force)
+    ((run.advisories,),) = db.execute("SELECT count(*) FROM advisories").fetchall()
+
+
+def standing_loads(db: DuckDBPyConnection) -> list[int]:
+    standing = db.execute("SELECT load_id FROM loads WHERE undone_at IS NULL ORDER BY ALL")
+    return [load_id for (load_id,) in standing.fetchall()]
+
+
+def record(
+    db: DuckDBPyConnection,
+    run: Run,
+    kind: str,
+    settings_text: str,
+    loads: list[int],
+    as_of: date | None = None,
+) -> None:
+    run.seconds = time.perf_counter() - run.clock
+    about_files = [f"{load.file}: {warning}" for load in run.loads for warning in load.warnings]
+    entry = {
+        "run_id": run.run_id,
+        "started_at": run.started_at,
+        "kind": kind,
+        "as_of": as_of,
+        "seconds": run.seconds,
+        "version": version("salmoncast"),
+        "seed": parse_settings(settings_text).seed,
+        "settings": settings_text,
+        "loads": loads,
+        "tasks_computed": run.computed,
+        "tasks_unchanged": run.unchanged,
+        "failures": "\n".join(run.troubles) or None,
+        "warnings": "\n".join([*about_files, *run.warnings]) or None,
+    }
+    insert(db, RUNS.name, RUNS.frame([entry]))
 
 
 def _run_job(
@@ -101,7 +137,13 @@ def _run_job(
 ) -> None:
     """A task that fails loses its old results, which would otherwise pass for current ones."""
     stored = results.fingerprints(db, job.name)
-    tasks = job.plan(db, settings)
+    try:
+        tasks = job.plan(db, settings)
+    except (OSError, OperationalError):
+        raise
+    except Exception as error:  # One product's trouble is its own.
+        tasks = []
+        run.failures.append(f"{job.name} failed: {describe(error)}")
     wanted = {task.name: task.fingerprint() for task in tasks}
     unchanged = set() if force else {name for name in wanted if stored.get(name) == wanted[name]}
     computed = []

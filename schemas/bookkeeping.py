@@ -1,6 +1,6 @@
 """Tables and columns that trace every number to its file and its run."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 import pandera.polars as pa
 
@@ -23,10 +23,12 @@ class Loads(pa.DataFrameModel):
 
 
 class Runs(pa.DataFrameModel):
-    """Every refresh."""
+    """Every refresh, replay and rerun."""
 
     run_id: int = column("Number of the run")
     started_at: datetime = column("When it began", "UTC")
+    kind: str = column("refresh; or replay or rerun, whose results are never the current ones")
+    as_of: date = column("For a replay, the last day of its data", optional=True)
     seconds: float = column("How long it took", "seconds")
     version: str = column("Version of salmoncast")
     seed: int = column("Seed of its random numbers")
@@ -66,7 +68,9 @@ class LoadedRow(pa.DataFrameModel):
 class ComputedRow(pa.DataFrameModel):
     run_id: int = column("Run that computed this row")
     task: str = column("Task that computed it")
-    replaced_by: int = column("Run that replaced it; empty if it is current", optional=True)
+    replaced_by: int = column(
+        "Run that replaced it; empty if it is current; its own for a replay or rerun", optional=True
+    )
 
 
 LOADS = Table.of(Loads, "loads", key=("load_id",))

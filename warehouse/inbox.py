@@ -1,5 +1,6 @@
 """Loading the inbox: each file moves on to loaded/, or to rejected/ with its reasons."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatch
@@ -22,11 +23,14 @@ class Rejection:
 
 
 def load_inbox(
-    db: DuckDBPyConnection, workspace: Workspace, known_files: Sequence[InboxFiles]
+    db: DuckDBPyConnection,
+    workspace: Workspace,
+    known_files: Sequence[InboxFiles],
+    settle_seconds: float,
 ) -> tuple[Sequence[Load], Sequence[Rejection]]:
     """A file moves only after its load is committed; if that is cut short, it is a repeat."""
     loads, rejections = [], []
-    for path in workspace.waiting_files():
+    for path in _settled(workspace.waiting_files(), settle_seconds):
         try:
             loads.append(load_file(db, path, _options(path, known_files)))
         except UserError as error:
@@ -37,6 +41,19 @@ def load_inbox(
             place = _free_place(workspace.inbox / "loaded", path)
         path.rename(place)
     return loads, rejections
+
+
+def _settled(paths: Sequence[Path], seconds: float) -> list[Path]:
+    """The files that stay unchanged for this long. One that is still being copied is left."""
+
+    def changes() -> dict[Path, tuple[float, int]]:
+        found = {path: path.stat() for path in paths if path.exists()}
+        return {path: (max(s.st_mtime, s.st_ctime), s.st_size) for path, s in found.items()}
+
+    before = changes()
+    newest = max((changed for changed, _ in before.values()), default=0)
+    time.sleep(min(max(newest + seconds - time.time(), 0), seconds))
+    return [path for path, state in changes().items() if before.get(path) == state]
 
 
 def _options(path: Path, known_files: Sequence[InboxFiles]) -> ReadOptions:

@@ -53,6 +53,8 @@ def combined(computed: Sequence[Computed]) -> dict[Table, pl.DataFrame]:
 
 
 def write(db: DuckDBPyConnection, run_id: int, job: str, computed: Sequence[Computed]) -> None:
+    if not computed:
+        return
     for table, rows in combined(computed).items():
         insert(db, history_of(table), rows.with_columns(run_id=run_id))
     entries = [vars(each) | {"job": job, "run_id": run_id} for each in computed]

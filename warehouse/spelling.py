@@ -4,11 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import SequenceMatcher
-from functools import cache
+from functools import cache, lru_cache
 
 _GENERIC_WORDS = re.compile(r"\b(river|creek|ck|cr|r)\b")
 
 
+@lru_cache(10_000)
 def name_key(name: str) -> str:
     """Equal for names that differ only in case or spacing."""
     return "".join(unicodedata.normalize("NFC", name).casefold().split())

@@ -1,17 +1,25 @@
 """The state of a workspace: how fresh its data and results are, and what needs a look."""
 
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.errors import UserError
 from warehouse.published import Rows
 from warehouse.queries import advisories
 from warehouse.workspace import Workspace
 
+_LAST_REFRESH = "FROM runs WHERE kind = 'refresh' ORDER BY run_id DESC LIMIT 1"
+# A run may take a while, and be retried.
+_GRACE = timedelta(hours=2)
+
 
 def _staleness(db: DuckDBPyConnection, workspace: Workspace) -> str | None:
     """Why the results may not reflect the inputs, if there is a reason."""
-    last = db.execute("SELECT loads, settings FROM runs ORDER BY run_id DESC LIMIT 1").fetchone()
+    last = db.execute(f"SELECT loads, settings {_LAST_REFRESH}").fetchone()
     standing = db.execute("SELECT load_id FROM loads WHERE undone_at IS NULL").fetchall()
     if last is None:
         cause = "Nothing has been computed yet"
@@ -31,11 +39,47 @@ def cautions(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
     return list(filter(None, [_staleness(db, workspace), *_of_last_run(db, "failures")]))
 
 
-def problems(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
-    set_aside = [describe_rejected(path) for path in workspace.rejected_files()]
-    found = [*cautions(db, workspace), *_of_last_run(db, "warnings"), *set_aside]
-    found += advisories(db, None)
-    return list(dict.fromkeys(found))
+def faults(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
+    """What a monitor should raise."""
+    found = [*cautions(db, workspace), *map(describe_rejected, workspace.rejected_files())]
+    if (due := next_run(workspace)) and datetime.now(UTC) > due + _GRACE:
+        found.append(f"The scheduler has missed its run of {due:%Y-%m-%d %H:%M %Z}.")
+    if workspace.failure.exists():
+        found.append(workspace.failure.read_text(encoding="utf-8"))
+    return list(dict.fromkeys([*found, *_stale_feeds(db, workspace)]))
+
+
+def remarks(db: DuckDBPyConnection) -> list[str]:
+    """What an analyst should look at."""
+    return [*_of_last_run(db, "warnings"), *advisories(db, None)]
+
+
+def next_run(workspace: Workspace) -> datetime | None:
+    """As the scheduler last announced it. One that stops cleanly withdraws it."""
+    try:
+        return datetime.fromisoformat(workspace.next_run.read_text(encoding="utf-8"))
+    except (FileNotFoundError, ValueError):
+        return None
+
+
+def _stale_feeds(db: DuckDBPyConnection, workspace: Workspace) -> Iterator[str]:
+    text = workspace.settings_text() if workspace.settings.exists() else ""
+    if not re.search(r"(?m)^[^#\n]*\bfeeds\b", text):
+        return
+    from warehouse.settings_file import parse_settings  # Slow to import, and seldom needed.
+
+    try:
+        seasons = parse_settings(text).schedule.seasons
+    except UserError as error:
+        yield str(error)
+        return
+    now = datetime.now(UTC).replace(tzinfo=None)
+    loaded = {table: when for table, *_, when in freshness(db).values}
+    for season in seasons:
+        for table, days in season.feeds.items():
+            since = now - timedelta(days=days)
+            if season.holds(now) and season.holds(since) and (loaded.get(table) or since) <= since:
+                yield f"The feed of {table} is stale: nothing has been loaded for {days} days."
 
 
 def describe_rejected(path: Path) -> str:
@@ -43,15 +87,13 @@ def describe_rejected(path: Path) -> str:
 
 
 def _of_last_run(db: DuckDBPyConnection, column: str) -> list[str]:
-    (text,) = db.execute(f"SELECT {column} FROM runs ORDER BY run_id DESC").fetchone() or (None,)
+    (text,) = db.execute(f"SELECT {column} {_LAST_REFRESH}").fetchone() or (None,)
     return str(text or "").splitlines()
 
 
 def last_run(db: DuckDBPyConnection) -> str | None:
-    run = db.execute("""
-        SELECT run_id, started_at, seconds, tasks_computed, tasks_unchanged
-        FROM runs ORDER BY run_id DESC LIMIT 1
-    """).fetchone()
+    columns = "run_id, started_at, seconds, tasks_computed, tasks_unchanged"
+    run = db.execute(f"SELECT {columns} {_LAST_REFRESH}").fetchone()
     if run is None:
         return None
     run_id, started_at, seconds, computed, unchanged = run

@@ -1,10 +1,10 @@
 """The writer's own database: making it, opening it and bringing it up to date."""
 
 import hashlib
-import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -19,6 +19,7 @@ from warehouse.settings_file import default_settings_text
 from warehouse.workspace import OFFLINE, Workspace
 
 Say = Callable[[str], None]
+_GROWTH_BEFORE_COMPACTING, _SMALL = 1.5, 8_000_000
 
 
 def create_workspace(workspace: Workspace, say: Say) -> None:
@@ -52,12 +53,20 @@ def open_store(workspace: Workspace, purpose: str, say: Say) -> Iterator[DuckDBP
             )
         raise workspace.not_a_workspace()
     with writer_lock(workspace, purpose):
-        _back_up_if_outdated(workspace, say)
         with _connect(workspace.store) as db:
-            _bring_up_to_date(db)
+            _bring_up_to_date(db, workspace, say)
             yield db
             db.execute("CHECKPOINT")
+        _compact_if_grown(workspace)
         publish(workspace, say)
+
+
+@contextmanager
+def scratch_store() -> Iterator[DuckDBPyConnection]:
+    """An empty store in memory."""
+    with duckdb.connect(config={**OFFLINE}) as db:
+        _lay_out(db)
+        yield db
 
 
 @contextmanager
@@ -95,21 +104,41 @@ def _connect(path: Path) -> DuckDBPyConnection:
     return duckdb.connect(path, config={**OFFLINE, "storage_compatibility_version": "v1.0.0"})
 
 
-def _back_up_if_outdated(workspace: Workspace, say: Say) -> None:
-    with _connect(workspace.store) as db:
-        version = migrations.readable_format(db)
-    if version < migrations.latest_format():
+def _compact_if_grown(workspace: Workspace) -> None:
+    """DuckDB keeps the space of replaced and deleted rows, so copy the rest into a new file."""
+    marker, size = workspace.store_folder / "compact-size.txt", workspace.store.stat().st_size
+    known = marker.read_text() if marker.exists() else ""
+    if known.isdecimal() and size > _GROWTH_BEFORE_COMPACTING * int(known):
+        copy = workspace.store_folder / "compacting.tmp"
+        for path in (copy, copy.with_name(f"{copy.name}.wal")):
+            path.unlink(missing_ok=True)
+        with _connect(workspace.store) as db:
+            _copy(db, copy)
+        copy.replace(workspace.store)
+    elif known.isdecimal():
+        return
+    marker.write_text(str(max(workspace.store.stat().st_size, _SMALL)))
+
+
+def _bring_up_to_date(db: DuckDBPyConnection, workspace: Workspace, say: Say) -> None:
+    version, latest = migrations.readable_format(db), migrations.latest_format()
+    if version < latest:
         backup = workspace.store_folder / f"format-{version}-backup.duckdb"
-        shutil.copyfile(workspace.store, backup)
-        say(f"Upgrading the store to format {migrations.latest_format()}; the old one is {backup}.")
-
-
-def _bring_up_to_date(db: DuckDBPyConnection) -> None:
-    ((version, laid_out),) = db.execute("SELECT version, layout FROM store_format").fetchall()
-    if (version, laid_out) != (migrations.latest_format(), _layout_hash()):
+        backup.unlink(missing_ok=True)
+        _copy(db, backup)
+        say(f"Upgrading the store to format {latest}; the old one is {backup}.")
+    if version < latest or db.execute("SELECT layout FROM store_format").fetchall() != [
+        (_layout_hash(),)
+    ]:
         with transaction(db):
             migrations.migrate(db, version)
             _lay_out(db)
+
+
+def _copy(db: DuckDBPyConnection, path: Path) -> None:
+    name = str(path).replace("'", "''")
+    db.execute(f"ATTACH '{name}' AS other (STORAGE_VERSION 'v1.0.0')")
+    db.execute("COPY FROM DATABASE store TO other; CHECKPOINT other; DETACH other")
 
 
 def _lay_out(db: DuckDBPyConnection) -> None:
@@ -121,5 +150,6 @@ def _lay_out(db: DuckDBPyConnection) -> None:
     )
 
 
+@cache
 def _layout_hash() -> str:
     return hashlib.sha256("\n".join(layout.statements()).encode()).hexdigest()

@@ -30,6 +30,10 @@ class Workspace:
         return self.root / "exports"
 
     @property
+    def bulletin(self) -> Path:
+        return self.exports / "bulletin.html"
+
+    @property
     def published(self) -> Path:
         return self.root / "salmoncast.duckdb"
 
@@ -40,6 +44,19 @@ class Workspace:
     @property
     def store(self) -> Path:
         return self.store_folder / "store.duckdb"
+
+    @property
+    def next_run(self) -> Path:
+        return self.store_folder / "next-run.txt"
+
+    @property
+    def failure(self) -> Path:
+        """Holds the error of a refresh that could not finish, until one does."""
+        return self.store_folder / "failure.txt"
+
+    @property
+    def log(self) -> Path:
+        return self.root / "logs" / "schedule.log"
 
     def settings_text(self) -> str:
         try:

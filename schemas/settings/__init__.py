@@ -6,6 +6,7 @@ from pydantic import Field
 
 from schemas.settings.base import Section, Text, Year
 from schemas.settings.inseason import TagSettings, TestFisherySettings
+from schemas.settings.operation import Schedule
 from schemas.settings.preseason import (
     AgeShares,
     CovariateLink,
@@ -74,6 +75,9 @@ class Settings(Section):
     rule: Literal["ensemble", "lowest_rmse", "best_naive"] = "ensemble"
     reference_points: ReferencePointSettings = ReferencePointSettings()
     tags: TagSettings = TagSettings()
+    schedule: Schedule = Schedule()
+    notify: list[Text] = []
+    keep_runs: int = Field(default=3, ge=0)
     inbox: list[InboxFiles] = []
     fisheries: dict[str, FisherySettings] = {}
     stocks: dict[str, StockSettings] = {}

@@ -41,7 +41,7 @@ class HarvestRule(Section):
 class TestFisherySettings(Section):
     fishery: Text | None = None
     season_start: MonthDay | None = None
-    saturation_exponent: Annotated[float, Field(ge=0.2, le=5)] | Literal["estimate"] = 1
+    saturation_exponent: Annotated[float, Field(ge=0.2, le=5)] | Literal["estimate"] = 1.0
     single_set: Annotated[list[float], Field(min_length=2, max_length=2)] | Literal["estimate"] = (
         "estimate"
     )

@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from cli.figures import amount
 from cli.main import main
 from tests.samples import returns_csv
+from warehouse.wording import amount
 
 AWKWARD = "=1+1<b>'; -- [red]x[/b]"
 

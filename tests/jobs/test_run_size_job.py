@@ -167,3 +167,14 @@ def test_an_override_is_recommended_with_its_reason(demo):
         ("run_size", "final_cpue"), "cpue_regression"
     ) | dict.fromkeys(("timing_day", "timing_spread"), "drift")
     assert "Chosen by the analyst: As agreed" in demo.run("season").out
+
+
+def test_a_short_records_hindcast_is_the_forecast_that_was_made(user):
+    load_index(user)
+    user.run("refresh")
+    medians = "SELECT list(p50 ORDER BY as_of) FROM {} WHERE year = 2006 AND model = 'drift'"
+    medians += " AND quantity = 'run_size'"
+    made = user.value(medians.format("inseason_forecasts"))
+    user.load(returns_csv(fish=[400_000], first_year=2006))
+    user.run("refresh")
+    assert user.value(medians.format("inseason_hindcasts")) == pytest.approx(made)

@@ -75,7 +75,9 @@ def test_a_new_week_recomputes_its_season_and_leaves_earlier_weeks_as_they_were(
     demo.load(f"stock,fishery,year,week,observed\nToboggan,{TROLL},2000,28,45\n")
     demo.run("refresh")
     assert set(demo.sql(first_week)) == before
-    recomputed = demo.sql("SELECT task FROM tasks WHERE run_id = 3 AND job <> 'advisories'")
+    recomputed = demo.sql(
+        "SELECT task FROM tasks WHERE run_id = 3 AND job IN ('tags', 'pre-season')"
+    )
     assert recomputed == [("2000 survival of Toboggan",)]
 
 

@@ -1,6 +1,7 @@
 -- The forecast that last stood for a year counts. A year that never had one takes its hindcast.
 WITH made AS (
     SELECT *, true AS was_forecast FROM forecasts_history
+    WHERE replaced_by IS DISTINCT FROM run_id
     QUALIFY run_id = max(run_id) OVER (PARTITION BY stock, quantity, year)
 ),
 

@@ -1,6 +1,8 @@
 """Figures and names as a biologist would write them."""
 
+from collections.abc import Mapping
 from math import floor, log10
+from typing import Any
 
 
 def amount(value: float | None, unit: str) -> str:
@@ -51,3 +53,13 @@ def _significant(value: float, max_decimals: int) -> str:
     rounded = float(f"{value:.3g}")
     decimals = 2 - floor(log10(rounded)) if rounded else 0
     return f"{rounded:,.{min(max(decimals, 0), max_decimals)}f}"
+
+
+def warning_sentence(r: Mapping[str, Any]) -> str:
+    verdict = "WARNING" if r["warning"] else "No warning"
+    doubts = ", but too close to call" * r["too_close"] + " (inexact computation)" * r["flagged"]
+    return (
+        f"{verdict}{doubts}: {r['stock']}, {r['year']} week {r['week']}: "
+        f"{chance(r['prob_critical'])} chance that marine survival is at or below "
+        f"{amount(r['critical_survival'], 'proportion')}."
+    )

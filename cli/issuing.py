@@ -1,0 +1,93 @@
+"""Commands that issue results to others."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from duckdb import DuckDBPyConnection
+
+from cli.options import YearOption, workspace_of
+from cli.output import say
+from warehouse import queries, status
+from warehouse.errors import UserError
+from warehouse.published import open_published
+from warehouse.workspace import Workspace
+
+
+class FileFormat(StrEnum):
+    CSV = "csv"
+    PARQUET = "parquet"
+    XLSX = "xlsx"
+
+
+StocksOption = Annotated[
+    list[str] | None, typer.Option("--stock", metavar="NAME", help="May be given several times.")
+]
+FinalOption = Annotated[bool, typer.Option("--final", help="Mark it final, not draft.")]
+SimulatedOption = Annotated[
+    bool, typer.Option("--include-simulated", help="Include stocks named as simulated.")
+]
+
+
+def export(
+    context: typer.Context,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="By default, a new one in exports/.")
+    ] = None,
+    stocks: StocksOption = None,
+    year: YearOption = None,
+    format: Annotated[FileFormat, typer.Option("--format", help="Kind of file.")] = FileFormat.CSV,
+    hubverse: Annotated[
+        bool, typer.Option("--hubverse", help="Add the hubverse quantile layout.")
+    ] = False,
+    final: FinalOption = False,
+    simulated: SimulatedOption = False,
+) -> None:
+    """Issue a folder of tables for other agencies."""
+    from jobs.export import export, new_folder
+    from jobs.issue import Issue
+
+    workspace = workspace_of(context)
+    with open_published(workspace) as db:
+        _cautions(db, workspace, final)
+        folder = folder or new_folder(db, workspace)
+        counts = export(
+            db, folder, Issue(_spelled(db, stocks), year, final, simulated, format.value, hubverse)
+        )
+    say(f"Issued {', '.join(f'{name} ({rows:,} rows)' for name, rows in counts.items())}.")
+    print(folder)
+
+
+def report(
+    context: typer.Context,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="By default, exports/bulletin.html.")
+    ] = None,
+    stocks: StocksOption = None,
+    final: FinalOption = False,
+    simulated: SimulatedOption = False,
+) -> None:
+    """Write a bulletin, as one HTML file."""
+    from jobs.issue import Issue
+    from jobs.report import write_report
+
+    workspace = workspace_of(context)
+    with open_published(workspace) as db:
+        issue = Issue(_spelled(db, stocks), None, final, simulated)
+        say("Drawing the plots.")
+        write_report(db, file or workspace.bulletin, issue, _cautions(db, workspace, final))
+    print(file or workspace.bulletin)
+
+
+def _spelled(db: DuckDBPyConnection, stocks: list[str] | None) -> list[str]:
+    return [str(queries.select(db, stock, None).stock) for stock in stocks or ()]
+
+
+def _cautions(db: DuckDBPyConnection, workspace: Workspace, final: bool) -> list[str]:
+    cautions = status.cautions(db, workspace)
+    if cautions and final:
+        raise UserError("\n".join(["These results cannot be issued as final.", *cautions]))
+    for caution in cautions:
+        say(caution)
+    return cautions

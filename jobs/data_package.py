@@ -1,0 +1,60 @@
+"""The description that goes with an export, in Frictionless's Data Package format."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from jobs.issue import Issue, Provenance
+from schemas.table import Table
+from warehouse.store import now
+
+_TYPES = {
+    "VARCHAR": "string",
+    "BIGINT": "integer",
+    "DOUBLE": "number",
+    "BOOLEAN": "boolean",
+    "DATE": "date",
+}
+
+
+def write_package(
+    folder: Path, files: Mapping[Table, str], issue: Issue, provenance: Provenance
+) -> None:
+    package = {
+        "name": f"salmoncast-run-{provenance.run_id}",
+        "title": f"Salmon forecasts, {issue.status}, issued {provenance.issue_date}",
+        "description": "Use the recommended rows. pNN has an NN% chance of a lower outcome.",
+        "created": f"{now().isoformat()}Z",
+        "salmoncast": {
+            "version": provenance.version,
+            "run_id": provenance.run_id,
+            "status": issue.status,
+        },
+        "sources": provenance.sources,
+        "resources": [_resource(table, folder / file) for table, file in files.items()],
+    }
+    (folder / "datapackage.json").write_text(json.dumps(package, indent=2), encoding="utf-8")
+
+
+def _resource(table: Table, file: Path) -> dict[str, object]:
+    data, format = file.read_bytes(), file.suffix[1:]
+    digest = hashlib.sha256(data).hexdigest()
+    checks = {"bytes": len(data), "hash": f"sha256:{digest}"}
+    fields = [
+        {"name": c.name, "type": _TYPES[c.sql_type], "description": c.comment}
+        for c in table.columns
+    ]
+    by_format: dict[str, dict[str, object]] = {
+        "csv": {**checks, "encoding": "utf-8"},
+        "xlsx": {**checks, "dialect": {"excel": {"sheet": table.name}}},
+        # The validator reads Parquet through pandas. It hashes nothing, and finds nan for empty.
+        "parquet": {"sha256": digest, "schema": {"fields": fields, "missingValues": ["", "nan"]}},
+    }
+    return {
+        "name": table.name,
+        "path": file.name,
+        "format": format,
+        "description": table.description,
+        "schema": {"fields": fields},
+    } | by_format[format]

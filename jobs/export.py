@@ -1,0 +1,122 @@
+"""An issue of tables for other agencies: a folder that is written once, and describes itself."""
+
+import shutil
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from jobs.data_package import write_package
+from jobs.export_files import write_tables
+from jobs.issue import IS_SIMULATED, Issue, Provenance
+from schemas import inseason, results, testfishery
+from schemas.bookkeeping import COMPUTED_ROW
+from schemas.issued import HUBVERSE, ISSUED_ROW
+from schemas.table import Table
+from warehouse.errors import UserError
+from warehouse.store import now
+from warehouse.workspace import Workspace
+
+_TABLES = (
+    results.FORECASTS,
+    inseason.INSEASON_FORECASTS,
+    inseason.SURVIVAL_WARNINGS,
+    testfishery.GOAL_CHANCES,
+    results.MODEL_SKILL,
+    inseason.INSEASON_SKILL,
+    inseason.WARNING_SKILL,
+)
+# What the rows of these tables are about, since they have no column for it.
+_SUBJECTS = {
+    inseason.SURVIVAL_WARNINGS: ("marine_survival", "proportion"),
+    inseason.WARNING_SKILL: ("marine_survival", "proportion"),
+    testfishery.GOAL_CHANCES: ("run_size", "fish"),
+}
+
+
+def new_folder(db: DuckDBPyConnection, workspace: Workspace) -> Path:
+    return workspace.exports / f"{now():%Y-%m-%dT%H%M%S}Z-run-{Provenance.of(db).run_id}"
+
+
+def export(db: DuckDBPyConnection, folder: Path, issue: Issue) -> Mapping[str, int]:
+    """Write the folder whole or not at all, and return each table's number of rows."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise UserError(f"{folder} exists, and what was issued never changes. Name a new folder.")
+    provenance = Provenance.of(db)
+    tables = {table: rows for table, rows in _issued_tables(db, issue, provenance) if len(rows)}
+    if not tables:
+        raise UserError("No results match, so nothing was exported.")
+    unfinished = folder.resolve().with_name(f".{folder.resolve().name}.part")
+    shutil.rmtree(unfinished, ignore_errors=True)
+    unfinished.mkdir(parents=True)
+    try:
+        files = write_tables(unfinished, tables, issue.format)
+        write_package(unfinished, files, issue, provenance)
+        if folder.exists():
+            folder.rmdir()
+        unfinished.rename(folder)
+    finally:
+        shutil.rmtree(unfinished, ignore_errors=True)
+    return {table.name: len(rows) for table, rows in tables.items()}
+
+
+def _issued_tables(
+    db: DuckDBPyConnection, issue: Issue, provenance: Provenance
+) -> Iterator[tuple[Table, pl.DataFrame]]:
+    chosen, parameters = issue.chosen
+    current = "(FROM forecasts UNION ALL BY NAME FROM inseason_forecasts)"
+    quantiles = []
+    for table in _TABLES:
+        source, columns = table.name, table.columns
+        if table in _SUBJECTS:
+            source = "(SELECT *, '{}' AS quantity, '{}' AS unit FROM {})".format(
+                *_SUBJECTS[table], source
+            )
+            columns += (
+                results.FORECASTS.column("quantity"),
+                replace(results.FORECASTS.column("unit"), meaning="Unit of the quantity"),
+            )
+        keys = "stock, year" if "year" in table.column_names and table in _SUBJECTS else "stock"
+        year = f"year = {issue.year}" if issue.year else "true"
+        if issue.year and "year" in table.column_names:
+            wanted = year
+        else:
+            wanted = f"({keys}) IN (SELECT ({keys}) FROM {current} WHERE {year})"
+        rows = db.sql(
+            f"""SELECT issued.*, species, {IS_SIMULATED} AS simulated FROM {source} AS issued
+                LEFT JOIN stocks USING (stock) WHERE {chosen} AND {wanted}
+                ORDER BY {", ".join(table.key)}""",
+            params=parameters,
+        ).pl()
+        rows = rows.with_columns(
+            issue_date=provenance.issue_date,
+            data_cutoff=provenance.data_cutoff,
+            issue_status=pl.lit(issue.status),
+        )
+        described = replace(table, columns=(*columns, *ISSUED_ROW, COMPUTED_ROW[0]))
+        quantiles += [rows] * ("p50" in rows)
+        yield described, rows.select(described.column_names)
+    if issue.hubverse:
+        yield HUBVERSE, _hubverse(pl.concat(quantiles, how="diagonal"))
+
+
+def _hubverse(rows: pl.DataFrame) -> pl.DataFrame:
+    in_season = (
+        pl.when(pl.col("as_of").is_not_null()).then(pl.lit("in_season_")).otherwise(pl.lit(""))
+    )
+    long = rows.unpivot(
+        list(results.QUANTILE_COLUMNS), index=[*results.FORECAST_KEY, "as_of", "issue_date"]
+    )
+    return HUBVERSE.conform(
+        long.with_columns(
+            model_id="salmoncast-" + pl.col("model"),
+            origin_date=pl.coalesce("as_of", "issue_date"),
+            location="stock",
+            target=in_season + pl.col("quantity"),
+            target_year="year",
+            output_type=pl.lit("quantile"),
+            output_type_id=(pl.col("variable").str.slice(1).cast(pl.Float64) / 100).round(2),
+        )
+    ).sort(pl.exclude("value"))

@@ -1,0 +1,61 @@
+"""Writing issued tables as CSV, Parquet or a workbook.
+
+Text that looks like a formula stays text.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+import xlsxwriter
+
+from schemas.settings.operation import ExportFormat
+from schemas.table import Table
+
+_WORKBOOK = "salmoncast.xlsx"
+
+
+def write_tables(
+    folder: Path, tables: Mapping[Table, pl.DataFrame], format: ExportFormat
+) -> Mapping[Table, str]:
+    """Return each table's file."""
+    if format == "xlsx":
+        _write_workbook(folder / _WORKBOOK, tables)
+        return dict.fromkeys(tables, _WORKBOOK)
+    for table, rows in tables.items():
+        if format == "parquet":
+            rows.write_parquet(folder / f"{table.name}.parquet")
+        else:
+            # A leading apostrophe stops a spreadsheet from running the text.
+            guarded = pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'${1}")
+            rows.with_columns(guarded).write_csv(folder / f"{table.name}.csv")
+    return {table: f"{table.name}.{format}" for table in tables}
+
+
+def _write_workbook(path: Path, tables: Mapping[Table, pl.DataFrame]) -> None:
+    as_text = {"strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(path, {**as_text, "default_date_format": "yyyy-mm-dd"}) as book:
+        heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#DDE8F0"})
+        figures = book.add_format({"num_format": "[>=100]#,##0;[>=1]0.00;0.0000"})
+        sheets = {table.name: rows for table, rows in tables.items()}
+        for name, rows in (sheets | {"columns": _dictionary(tables)}).items():
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, rows.columns, heading)
+            for place, column in enumerate(rows.iter_columns()):
+                is_text = column.dtype == pl.String
+                longest = max(map(len, column.drop_nulls()), default=0) if is_text else 10
+                width = min(max(longest, len(column.name) + 2), 60) + 1
+                sheet.set_column(
+                    place, place, width, figures if column.dtype == pl.Float64 else None
+                )
+                write = sheet.write_string if is_text else sheet.write
+                for line, value in enumerate(column, start=1):
+                    if value is not None:
+                        write(line, place, value)
+            sheet.freeze_panes(1, 1)
+            sheet.autofilter(0, 0, len(rows), rows.width - 1)
+
+
+def _dictionary(tables: Mapping[Table, pl.DataFrame]) -> pl.DataFrame:
+    meanings = [(table.name, c.name, c.comment) for table in tables for c in table.columns]
+    return pl.DataFrame(meanings, schema=["table", "column", "meaning"], orient="row")

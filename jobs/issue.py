@@ -1,0 +1,62 @@
+"""What is to be issued to others, and what it rests on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from duckdb import DuckDBPyConnection
+
+from schemas.settings.operation import ExportFormat
+from warehouse import past_runs
+from warehouse.errors import UserError
+from warehouse.published import fetch
+from warehouse.store import now
+
+IS_SIMULATED = "stock ILIKE '%simulated%'"
+
+
+@dataclass(frozen=True)
+class Issue:
+    """What to issue. No `stocks` means all, and no `year` the current forecasts."""
+
+    stocks: Sequence[str] = ()
+    year: int | None = None
+    is_final: bool = False
+    with_simulated: bool = False
+    format: ExportFormat = "csv"
+    hubverse: bool = False
+
+    @property
+    def status(self) -> str:
+        return "final" if self.is_final else "draft"
+
+    @property
+    def chosen(self) -> tuple[str, dict[str, object]]:
+        """The condition on `stock`, and its parameters. Naming a simulated stock asks for it."""
+        unnamed = f"len($stocks::VARCHAR[]) = 0 AND ($simulated OR NOT {IS_SIMULATED})"
+        parameters = {"stocks": list(self.stocks), "simulated": self.with_simulated}
+        return f"(list_contains($stocks::VARCHAR[], stock) OR {unnamed})", parameters
+
+
+@dataclass(frozen=True)
+class Provenance:
+    run_id: int
+    version: str
+    issue_date: date
+    data_cutoff: date
+    sources: Sequence[Mapping[str, object]]
+
+    @classmethod
+    def of(cls, db: DuckDBPyConnection) -> "Provenance":
+        ((run_id,),) = db.execute("SELECT max(run_id) FROM runs WHERE kind = 'refresh'").fetchall()
+        if run_id is None:
+            raise UserError("Nothing has been computed yet. Run `salmoncast refresh`.")
+        run = past_runs.run(db, run_id)
+        query = "FROM loads WHERE list_contains($loads::BIGINT[], load_id) ORDER BY load_id"
+        loads = fetch(db, query, loads=run["loads"]).records()
+        sources = [
+            {"title": r["file"], "sha256": r["sha256"], "loaded": f"{r['loaded_at']}Z"}
+            for r in loads
+        ]
+        cutoff = max((r["loaded_at"] for r in loads), default=run["started_at"])
+        return cls(run_id, run["version"], now().date(), cutoff.date(), sources)

@@ -1,0 +1,89 @@
+"""Computing a past day or an earlier run again, beside the current results."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from jobs.refresh import Progress, Run, compute, record, standing_loads
+from schemas.bookkeeping import RUNS
+from schemas.catalog import INPUTS, RESULTS
+from schemas.table import Table
+from warehouse import names, past_runs
+from warehouse.layout import history_of
+from warehouse.settings_file import parse_settings
+from warehouse.store import insert, next_id, now, scratch_store, transaction
+
+
+def replay(db: DuckDBPyConnection, settings_text: str, as_of: date, progress: Progress) -> Run:
+    """With today's settings, and today's values of what had been observed by that day."""
+    return _recompute(db, "replay", settings_text, standing_loads(db), as_of, progress)
+
+
+def rerun(db: DuckDBPyConnection, run_id: int, progress: Progress) -> Run:
+    """From the loads and settings that it recorded, even those since undone."""
+    earlier = past_runs.run(db, run_id)
+    return _recompute(
+        db, "rerun", earlier["settings"], earlier["loads"], earlier["as_of"], progress
+    )
+
+
+def _recompute(
+    db: DuckDBPyConnection,
+    kind: str,
+    settings_text: str,
+    loads: list[int],
+    as_of: date | None,
+    progress: Progress,
+) -> Run:
+    run, settings = Run(next_id(db, RUNS.name, "run_id"), now()), parse_settings(settings_text)
+    with scratch_store() as scratch, transaction(db):
+        for table in INPUTS:
+            rows = _after_loads(db, table, loads)
+            insert(scratch, history_of(table), _observed_by(rows, as_of) if as_of else rows)
+        names.register_stocks(scratch)
+        compute(scratch, run, settings, progress)
+        for history in map(history_of, RESULTS):
+            insert(db, history, scratch.table(history).pl().with_columns(replaced_by=run.run_id))
+        record(db, run, kind, settings_text, loads, as_of)
+    return run
+
+
+def _after_loads(db: DuckDBPyConnection, table: Table, loads: Sequence[int]) -> pl.DataFrame:
+    """A stock that was only named is left out, since it must not displace a row that describes
+    it."""
+    key = ", ".join(table.key_sql("stored"))
+    rows: pl.DataFrame = db.sql(
+        f"""SELECT * REPLACE ('current' AS status) FROM {history_of(table)} AS stored
+            WHERE list_contains($loads::BIGINT[], load_id) AND line IS NOT NULL
+            QUALIFY load_id = max(load_id) OVER (PARTITION BY {key})""",
+        params={"loads": loads},
+    ).pl()
+    return rows
+
+
+def _observed_by(rows: pl.DataFrame, day: date) -> pl.DataFrame:
+    """A year's return is known once that year is over, and its jacks and smolts a year sooner."""
+    year = pl.col("year")
+    if "date" in rows:
+        is_month = pl.col("period").is_not_null() if "period" in rows else pl.lit(False)
+        return rows.filter(
+            pl.when(is_month).then(pl.col("date").dt.month_end()).otherwise("date") <= day
+        )
+    if "week" in rows:
+        week = pl.coalesce("last_week", "week") if "last_week" in rows else pl.col("week")
+        new_year = pl.date(year, 1, 1)
+        saturday = new_year + pl.duration(
+            days=(6 - new_year.dt.weekday().cast(pl.Int64)) % 7 + 7 * (week - 1)
+        )
+        return rows.filter((saturday <= day) | (year < day.year))
+    if "month" in rows:
+        return rows.filter(pl.date(year, pl.col("month").fill_null(12), 1).dt.month_end() <= day)
+    if "jacks" in rows:
+        outcomes = pl.when(pl.col("return_year") < day.year).then(
+            pl.col("survival", "adults", "exploitation_rate")
+        )
+        return rows.filter(pl.col("return_year") <= day.year).with_columns(outcomes)
+    when = next((name for name in ("return_year", "brood_year") if name in rows), None)
+    return rows.filter(pl.col(when) < day.year) if when else rows

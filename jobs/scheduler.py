@@ -1,0 +1,155 @@
+"""Running refreshes unattended, on APScheduler."""
+
+import logging
+import signal
+import threading
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta
+from itertools import count
+from logging.handlers import RotatingFileHandler
+from zoneinfo import ZoneInfo
+
+from apscheduler.executors.pool import ThreadPoolExecutor
+from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.base import BaseTrigger
+from filelock import FileLock, Timeout
+
+from jobs.export import export, new_folder
+from jobs.issue import Issue
+from jobs.notification import notify, refresh_and_notify
+from schemas.settings.operation import Schedule
+from warehouse.errors import UserError
+from warehouse.published import open_published
+from warehouse.settings_file import parse_settings
+from warehouse.status import cautions
+from warehouse.workspace import Workspace
+
+log = logging.getLogger("salmoncast")
+_SECONDS_BETWEEN_LOOKS = 1
+
+
+class DailyTrigger(BaseTrigger):  # type: ignore[misc]
+    """Fires once on each day that the schedule runs. A cron trigger would skip or repeat some times
+    of day when the clocks change."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule = schedule
+
+    def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime:
+        zone, after = ZoneInfo(self.schedule.time_zone), (previous_fire_time or now).astimezone(UTC)
+        days = (after.astimezone(zone).date() + timedelta(days=n) for n in count())
+        times = (self._on(day, zone) for day in days if self.schedule.runs_on(day))
+        return next(when for when in times if when > after)
+
+    def _on(self, day: date, zone: ZoneInfo) -> datetime:
+        return datetime.combine(day, time.fromisoformat(self.schedule.time), zone).astimezone(UTC)
+
+
+def run_scheduler(workspace: Workspace) -> None:
+    """Until SIGTERM or an interrupt. A refresh in progress is finished first."""
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stop.set())
+    with open_published(workspace) as db:
+        ((last,),) = db.execute(
+            "SELECT max(started_at) FROM runs WHERE kind = 'refresh'"
+        ).fetchall()
+    trigger = DailyTrigger(parse_settings(workspace.settings_text()).schedule)
+    try:
+        lock = FileLock(workspace.store_folder / "scheduler.lock").acquire(timeout=0)
+    except Timeout:
+        raise UserError("A scheduler is running on this workspace already.") from None
+    _start_log(workspace)
+
+    scheduler = BackgroundScheduler(timezone=UTC, executors={"default": ThreadPoolExecutor(1)})
+    started = datetime.now(UTC)
+    # However many runs were missed, one makes up for them.
+    due = trigger.get_next_fire_time(last.replace(tzinfo=UTC), started) if last else started
+    job = scheduler.add_job(
+        lambda: _run(workspace, trigger.schedule, stop),
+        trigger,
+        next_run_time=max(due, started),
+        coalesce=True,
+        misfire_grace_time=None,
+    )
+    scheduler.start()
+    announced = None
+    with lock:
+        while not stop.wait(_SECONDS_BETWEEN_LOOKS if announced else 0):
+            scheduler.wakeup()  # Its own timer stands still while the machine sleeps.
+            if (changed := _changed_schedule(workspace, trigger.schedule)) is not None:
+                trigger.schedule = changed
+                job.reschedule(trigger)
+            due = scheduler.get_job(job.id).next_run_time.astimezone(
+                ZoneInfo(trigger.schedule.time_zone)
+            )
+            if due != announced:
+                announced = due
+                log.info("Next run: %s", f"{due:%Y-%m-%d %H:%M %Z}")
+                with suppress(OSError):
+                    workspace.next_run.write_text(due.isoformat(), encoding="utf-8")
+        scheduler.shutdown()
+        workspace.next_run.unlink(missing_ok=True)
+    log.info("Stopped.")
+
+
+def _changed_schedule(workspace: Workspace, current: Schedule) -> Schedule | None:
+    """Settings that are half written or wrong leave the schedule as it is. The run will say why."""
+    try:
+        schedule = parse_settings(workspace.settings_text()).schedule
+    except (UserError, OSError):
+        return None
+    return schedule if schedule != current else None
+
+
+def _run(workspace: Workspace, schedule: Schedule, stop: threading.Event) -> None:
+    for retries_left in range(schedule.retries, -1, -1):
+        try:
+            run = refresh_and_notify(
+                workspace,
+                lambda tasks, label: tasks,
+                log.warning,
+                settle_seconds=schedule.settle_seconds,
+                will_retry=retries_left > 0,
+            )
+        except Exception as error:
+            log.error("The refresh failed, with %d retries left: %s", retries_left, error)
+            if not retries_left or stop.wait(schedule.retry_seconds):
+                return
+        else:
+            for trouble in run.troubles:
+                log.warning(trouble)
+            log.info(
+                "Run %d: %d files loaded, %d tasks computed.",
+                run.run_id,
+                len(run.loads),
+                run.computed,
+            )
+            _issue(workspace, schedule)
+            return
+
+
+def _issue(workspace: Workspace, schedule: Schedule) -> None:
+    try:
+        with open_published(workspace) as db:
+            if schedule.export:
+                folder = new_folder(db, workspace)
+                export(db, folder, Issue(format=schedule.export))
+                log.info("Exported to %s.", folder)
+            if schedule.report:
+                from jobs.report import write_report  # matplotlib is slow to import.
+
+                write_report(db, workspace.bulletin, Issue(), cautions(db, workspace))
+                log.info("Wrote %s.", workspace.bulletin)
+    except Exception as error:
+        log.error("Could not issue the results: %s", error)
+        notify(workspace, "failure", f"Could not issue the results: {error}", log.warning)
+
+
+def _start_log(workspace: Workspace) -> None:
+    workspace.log.parent.mkdir(exist_ok=True)
+    file = RotatingFileHandler(workspace.log, maxBytes=1_000_000, backupCount=5, encoding="utf-8")
+    for handler in (file, logging.StreamHandler()):
+        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+        log.addHandler(handler)
+    log.setLevel(logging.INFO)
