@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+BENCHMARKS := commands preseason many_stocks tags tag_skill grid albion spatial large_import kills growth
 
 .PHONY: demo test docs bench
 
@@ -18,16 +19,10 @@ docs: .venv/dev
 	$(BIN)/python -m tests.generated_docs
 
 bench: .venv/bench
-	$(BIN)/python -m benchmarks.commands
-	$(BIN)/python -m benchmarks.preseason
-	$(BIN)/python -m benchmarks.many_stocks
-	$(BIN)/python -m benchmarks.tags
-	$(BIN)/python -m benchmarks.grid
-	$(BIN)/python -m benchmarks.spatial
-	$(BIN)/python -m benchmarks.large_import
-	$(BIN)/python -m benchmarks.albion
-	$(BIN)/python -m benchmarks.kills
-	$(BIN)/python -m benchmarks.growth
+	set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
+	$(BIN)/salmoncast simulate
+	$(BIN)/salmoncast simulate coverage --replicates 1000
+	$(BIN)/salmoncast simulate spatial
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -4,9 +4,8 @@ They import the writer's libraries when they run, so that query commands start q
 """
 
 import shlex
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -17,17 +16,6 @@ from warehouse import past_runs, preseason_queries, queries
 from warehouse.errors import RejectedFileError
 from warehouse.published import open_published
 from warehouse.workspace import Workspace
-
-
-class DecimalMark(StrEnum):
-    POINT = "point"
-    COMMA = "comma"
-
-
-class DateOrder(StrEnum):
-    DMY = "dmy"
-    MDY = "mdy"
-    YMD = "ymd"
 
 
 def demo(
@@ -103,10 +91,12 @@ def import_files(
         str | None, typer.Option(metavar="NAME", help="One sheet of a workbook.")
     ] = None,
     decimal: Annotated[
-        DecimalMark | None, typer.Option(help="The decimal mark, if the numbers leave it open.")
+        Literal["point", "comma"] | None,
+        typer.Option(help="The decimal mark, if the numbers leave it open."),
     ] = None,
     date_order: Annotated[
-        DateOrder | None, typer.Option(help="Of day, month and year, if the dates leave it open.")
+        Literal["dmy", "mdy", "ymd"] | None,
+        typer.Option(help="Of day, month and year, if the dates leave it open."),
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the files and count the changes only.")

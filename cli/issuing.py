@@ -1,8 +1,7 @@
 """Commands that issue results to others."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 from duckdb import DuckDBPyConnection
@@ -13,13 +12,6 @@ from warehouse import queries, status
 from warehouse.errors import UserError
 from warehouse.published import open_published
 from warehouse.workspace import Workspace
-
-
-class FileFormat(StrEnum):
-    CSV = "csv"
-    PARQUET = "parquet"
-    XLSX = "xlsx"
-
 
 StocksOption = Annotated[
     list[str] | None, typer.Option("--stock", metavar="NAME", help="May be given several times.")
@@ -37,7 +29,9 @@ def export(
     ] = None,
     stocks: StocksOption = None,
     year: YearOption = None,
-    format: Annotated[FileFormat, typer.Option("--format", help="Kind of file.")] = FileFormat.CSV,
+    format: Annotated[
+        Literal["csv", "parquet", "xlsx"], typer.Option("--format", help="Kind of file.")
+    ] = "csv",
     hubverse: Annotated[
         bool, typer.Option("--hubverse", help="Add the hubverse quantile layout.")
     ] = False,
@@ -53,7 +47,7 @@ def export(
         _cautions(db, workspace, final)
         folder = folder or new_folder(db, workspace)
         counts = export(
-            db, folder, Issue(_spelled(db, stocks), year, final, simulated, format.value, hubverse)
+            db, folder, Issue(_spelled(db, stocks), year, final, simulated, format, hubverse)
         )
     say(f"Issued {', '.join(f'{name} ({rows:,} rows)' for name, rows in counts.items())}.")
     print(folder)

@@ -13,6 +13,7 @@ from itertools import zip_longest
 
 from cli.options import Format
 from warehouse.published import Rows
+from warehouse.wording import FORMULA_STARTS
 
 
 def say(message: str) -> None:
@@ -100,8 +101,7 @@ def _for_terminal(value: object) -> str:
 
 
 def _for_spreadsheet(value: object) -> object:
-    """A leading apostrophe stops a spreadsheet from running text as a formula."""
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+    if isinstance(value, str) and value.startswith(FORMULA_STARTS):
         return f"'{value}"
     return str(value).lower() if isinstance(value, bool) else value
 

@@ -11,6 +11,7 @@ import xlsxwriter
 
 from schemas.settings.operation import ExportFormat
 from schemas.table import Table
+from warehouse.wording import FORMULA_STARTS
 
 _WORKBOOK = "salmoncast.xlsx"
 
@@ -26,8 +27,9 @@ def write_tables(
         if format == "parquet":
             rows.write_parquet(folder / f"{table.name}.parquet")
         else:
-            # A leading apostrophe stops a spreadsheet from running the text.
-            guarded = pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'${1}")
+            text = pl.col(pl.String)
+            is_formula = text.str.head(1).is_in(FORMULA_STARTS)
+            guarded = pl.when(is_formula).then("'" + text).otherwise(text).name.keep()
             rows.with_columns(guarded).write_csv(folder / f"{table.name}.csv")
     return {table: f"{table.name}.{format}" for table in tables}
 

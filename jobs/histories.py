@@ -1,12 +1,13 @@
 """The warehouse's yearly records, gathered into the histories that pre-season models take."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from duckdb import DuckDBPyConnection
 
+from forecasting.preseason.backtest import next_year
 from forecasting.preseason.history import History
 from forecasting.preseason.regional import MIN_STOCKS, year_effects
 from forecasting.scales import Scale
@@ -22,7 +23,6 @@ from schemas.settings.preseason import CovariateLink
 from warehouse.spelling import name_key
 
 _RATES = ("marine_survival", "inside_share")
-_YEARS_THAT_SHOW_A_LINE = 6
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class _Gatherer:
         informed = [int(series.years[-1]) for series in covariates.values() if len(series)]
         if not (observed or informed):
             return None
-        year = max(_next_year(observed) if observed else max(informed), own.forecast_year or 0)
+        year = max(next_year(observed) if observed else max(informed), own.forecast_year or 0)
         history = History(
             target=self._series(stock, quantity, observed),
             scale=Scale.LOGIT if quantity in _RATES else Scale.LOG,
@@ -149,12 +149,6 @@ class _Gatherer:
         ]
         reasons.insert(0, (set(self.incomplete.get((stock, quantity), ())), "ages incomplete"))
         return [f"leaves out {listed(years)}: {reason}" for years, reason in reasons if years]
-
-
-def _next_year(observed: Collection[int]) -> int:
-    """Pink salmon that return only in odd or even years have none in between."""
-    is_one_line = len(observed) >= _YEARS_THAT_SHOW_A_LINE and len({y % 2 for y in observed}) == 1
-    return max(observed) + (2 if is_one_line else 1)
 
 
 def _with_regions(db: DuckDBPyConnection, found: Sequence[Subject]) -> list[Subject]:

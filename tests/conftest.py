@@ -1,4 +1,5 @@
 import json
+import shlex
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import settings
 
 from cli.main import main
+from tests.samples import ROOT, blocks
 from warehouse.store import create_workspace
 from warehouse.workspace import Workspace
 
@@ -52,6 +54,11 @@ class User:
         path = self.root.parent / name
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
         return self.run("import", path, *options, expect=expect)
+
+    def follow(self, page):
+        """Run the commands that a page of the manual shows, and return what they print."""
+        lines = "".join(blocks(ROOT / "docs" / page, "sh")).splitlines()
+        return "".join(self.run(*shlex.split(line)[1:]).out for line in lines)
 
     def set(self, text):
         (self.root / "salmoncast.toml").write_text(text)

@@ -1,9 +1,10 @@
 import re
-import shlex
+from pathlib import Path
 
 import pytest
+import typer
 
-from cli.main import main
+from cli.main import app
 from tests.generated_docs import PAGES
 from tests.samples import ROOT, blocks
 from warehouse.settings_file import parse_settings
@@ -38,14 +39,40 @@ def test_queries_run_on_the_example(demo):
     assert [query for query in queries if not demo.sql(query)] == []
 
 
-def test_the_first_forecast_goes_as_the_page_says(tmp_path, monkeypatch, capsys):
+def test_python_examples_run(demo, monkeypatch, capsys):
+    monkeypatch.chdir(demo.root)
+    examples = [block for page in MANUAL for block in blocks(page, "python")]
+    assert examples
+    for example in examples:
+        exec(example, {})
+        assert capsys.readouterr().out
+
+
+def test_every_command_that_is_mentioned_has_the_options_shown():
+    commands = typer.main.get_command(app).commands
+    mentions = [
+        (page.name, name, option)
+        for page in MANUAL
+        for name, rest in re.findall(
+            rf"(?m)(?:`|salmoncast )({'|'.join(commands)}) ([^`\n]*)", page.read_text("utf-8")
+        )
+        for option in re.findall(r"--[a-z-]+", rest)
+    ]
+    assert len(mentions) > 20
+    known = {(name, o) for name, c in commands.items() for p in c.params for o in p.opts}
+    assert [each for each in mentions if each[1:] not in known] == []
+
+
+def test_the_first_forecast_goes_as_the_page_says(user, tmp_path, monkeypatch):
     page = ROOT / "docs" / "first-forecast.md"
     monkeypatch.chdir(tmp_path)
     for name, text in zip(("returns.csv", "correction.csv"), blocks(page, "csv"), strict=True):
         (tmp_path / name).write_text(text)
-    for line in "".join(blocks(page, "sh")).splitlines():
-        with pytest.raises(SystemExit) as stop:
-            main(shlex.split(line)[1:])
-        assert not stop.value.code, line
     (shown,) = blocks(page, "text")
-    assert shown in capsys.readouterr().out
+    assert shown in user.follow(page.name)
+
+
+def test_exports_go_as_the_page_says(demo, monkeypatch):
+    monkeypatch.chdir(demo.root)
+    made = demo.follow("exports.md").splitlines()
+    assert [Path(path).exists() for path in made] == [True] * 3

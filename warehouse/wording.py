@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from math import floor, log10
 from typing import Any
 
+# A spreadsheet runs text that begins so, unless an apostrophe goes before it.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
 
 def amount(value: float | None, unit: str) -> str:
     """Three significant figures: 4,160 fish, 1.27M fish, a survival of 1.96%."""

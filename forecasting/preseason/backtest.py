@@ -1,6 +1,6 @@
 """The one loop that runs pre-season models, handing each only what was known at the time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,6 +15,7 @@ from forecasting.preseason.registry import MODELS
 from forecasting.scales import Scale
 
 YEARS_BEFORE_FIRST_HINDCAST = 10
+_YEARS_THAT_SHOW_A_LINE = 6
 Rule = Literal["ensemble", "lowest_rmse", "best_naive"]
 _NAIVE = frozenset(model.name for model in naive.MODELS)
 
@@ -55,6 +56,12 @@ class Backtest:
     @property
     def hindcasts(self) -> Sequence[YearForecast]:
         return [year for year in self.past if year.earlier_years >= YEARS_BEFORE_FIRST_HINDCAST]
+
+
+def next_year(observed: Collection[int]) -> int:
+    """Pink salmon that return only in odd or even years have none in between."""
+    is_one_line = len(observed) >= _YEARS_THAT_SHOW_A_LINE and len({y % 2 for y in observed}) == 1
+    return max(observed) + (2 if is_one_line else 1)
 
 
 def backtest(history: History, year: int, models: Sequence[Model] = MODELS) -> Backtest:

@@ -52,8 +52,7 @@ class _Section:
     figures: Sequence[tuple[str, str]]
 
 
-def write_report(db: DuckDBPyConnection, file: Path, issue: Issue, cautions: Sequence[str]) -> int:
-    """Return the number of stocks."""
+def write_report(db: DuckDBPyConnection, file: Path, issue: Issue, cautions: Sequence[str]) -> None:
     provenance, (chosen, parameters) = Provenance.of(db), issue.chosen
     rows = {
         name: db.sql(
@@ -102,7 +101,6 @@ def write_report(db: DuckDBPyConnection, file: Path, issue: Issue, cautions: Seq
     unfinished = file.with_name(f".{file.name}.part")
     unfinished.write_text(page, encoding="utf-8")
     unfinished.replace(file)
-    return len(stocks)
 
 
 def _in_season(own: Rows) -> Iterator[tuple[str, Plot]]:

@@ -99,7 +99,6 @@ def record(past: pl.DataFrame, forecast: pl.DataFrame, axes: Axes) -> None:
         )
     axes.plot(now["year"], now["p50"], "D", color=RED, markersize=4, label="Forecast")
     axes.set_xlim(min([*past["year"], now["year"] - 5]) - 1, now["year"] + 1)
-    axes.use_sticky_edges = False
     _label(axes, "Return year", *_name(forecast))
     _whole_numbers(axes)
 

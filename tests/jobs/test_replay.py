@@ -4,6 +4,7 @@ from datetime import date, datetime
 import pytest
 
 from jobs.refresh import refresh
+from schemas.catalog import RESULTS
 from tests.conftest import User
 from tests.samples import FISH, OUTSIDE_DATA, ROOT, example_rows, needs_outside_data, returns_csv
 from tests.warehouse.test_albion import HEADER
@@ -86,12 +87,12 @@ def test_each_week_of_1999_gives_the_hindcast_from_the_data_then_known(user):
     follow_season(user, HEADER, right, "return_year,spawners\n1999,3000000\n")
 
 
-def test_a_past_day_is_replayed_beside_the_current_results(demo):
-    current = demo.sql("FROM forecasts UNION ALL BY NAME FROM inseason_forecasts ORDER BY ALL")
-    demo.run("refresh", "--as-of", "1997-10-19")
-    assert current == demo.sql(
-        "FROM forecasts UNION ALL BY NAME FROM inseason_forecasts ORDER BY ALL"
-    )
+def test_a_past_day_and_a_past_run_are_computed_beside_the_current_results(demo, monkeypatch):
+    everything = "FROM forecasts UNION ALL BY NAME FROM inseason_forecasts ORDER BY ALL"
+    current = demo.sql(everything)
+    monkeypatch.chdir(demo.root)
+    demo.follow("season.md")
+    assert demo.sql(everything) == current
     replayed = by_day(demo, "(FROM inseason_forecasts_history WHERE run_id = 2)", 1997)
     day = max(replayed)
     assert day == date(1997, 10, 19)
@@ -100,7 +101,9 @@ def test_a_past_day_is_replayed_beside_the_current_results(demo):
     assert {r["model"]: r["p50"] for r in shown} == pytest.approx(
         dict(demo.sql("SELECT model, p50 FROM hindcasts WHERE stock = 'Area 6' AND year = 1997"))
     )
-    assert "to 19 Oct" in demo.run("season", "--run", 2).out
+    for table in RESULTS:
+        rows = f"SELECT * EXCLUDE (run_id, replaced_by) FROM {table.name}_history WHERE run_id ="
+        assert set(demo.sql(f"{rows} 3")) == set(demo.sql(f"{rows} 1")), table.name
 
 
 def test_a_run_is_computed_again_from_its_own_loads_and_settings(user):
