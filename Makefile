@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+COMPILE := $(BIN)/python -m compileall -q cli forecasting jobs schemas warehouse
 BENCHMARKS := commands preseason many_stocks tags tag_skill grid albion spatial large_import kills growth
 
 .PHONY: demo test docs bench
@@ -13,7 +14,7 @@ test: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
+	OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 docs: .venv/dev
 	$(BIN)/python -m tests.generated_docs
@@ -29,6 +30,7 @@ $(BIN)/python:
 
 .venv/runtime: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable .
+	@$(COMPILE)
 	@touch $@
 
 .venv/bench: pyproject.toml | $(BIN)/python
@@ -39,4 +41,5 @@ $(BIN)/python:
 .venv/dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable ".[dev]"
 	$(INSTALL) --upgrade --no-warn-conflicts --target .venv/duckdb-1.4 "duckdb==1.4.*"
+	@$(COMPILE)
 	@touch $@ .venv/runtime

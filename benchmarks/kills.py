@@ -52,14 +52,15 @@ def study(folder, kills, seed=1):
             lengths[name], _ = write(root, arguments)
             continue
         rows, runs, forecasts = old = published(root)
-        _, said = write(root, arguments, chance.uniform(0, lengths[name]))
+        # Committing and publishing come last, so late moments are drawn more often.
+        _, said = write(root, arguments, 1.1 * lengths[name] * chance.random() ** 0.5)
         left = published(root)
         seconds(SALMONCAST, "-w", root, "refresh")
         rows_then, _, forecasts_then = published(root)
         whole = rows + len(STOCKS)
         new = (whole, runs, forecasts) if name == "import" else (whole, runs + 1, forecasts_then)
         assert left in (old, new), f"kill {turn} left a mixture"
-        accepted = name == "refresh" or left == new or "rows added" in said
+        accepted = name == "refresh" or left == new or " added, " in said
         assert rows_then in ([whole] if accepted else [rows, whole]), f"kill {turn} lost rows"
         found[name, "new" if left == new else "old", "kept" if rows_then == whole else "none"] += 1
     return found

@@ -87,6 +87,10 @@ def import_files(
         list[str] | None,
         typer.Option("--map", metavar="YOURS=OURS", help="Name a column of your own."),
     ] = None,
+    wide: Annotated[
+        str | None,
+        typer.Option(metavar="HEADINGS=CELLS", help="For a column per stock: stock=fish."),
+    ] = None,
     sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="One sheet of a workbook.")
     ] = None,
@@ -115,6 +119,7 @@ def import_files(
         date_order,
         _pairs(mappings, "--map", "YOURS=OURS"),
         sheet,
+        _pairs([wide] if wide else None, "--wide", "HEADINGS=CELLS"),
     )
     loads = []
     with open_store(workspace_of(context), "import", say) as db:

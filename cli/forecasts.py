@@ -73,7 +73,7 @@ def season(
         detailed = all_models or stock is not None
         rows = season_queries.updates(db, selection, as_of.date() if as_of else None, detailed)
         if not rows:
-            say("No in-season forecasts match. They need tag recoveries or a test fishery.")
+            say("No in-season forecasts match. They need tags or a test fishery in that season.")
         if format is not Format.TABLE:
             show(rows, format)
             return

@@ -11,6 +11,7 @@ from cli.output import say
 from warehouse import queries, status
 from warehouse.errors import UserError
 from warehouse.published import open_published
+from warehouse.wording import counted
 from warehouse.workspace import Workspace
 
 StocksOption = Annotated[
@@ -43,13 +44,16 @@ def export(
     from jobs.issue import Issue
 
     workspace = workspace_of(context)
+    if folder and folder.suffix.lower() in (".csv", ".parquet", ".xlsx"):
+        raise typer.BadParameter("An export is a folder. Name one, and choose files with --format.")
     with open_published(workspace) as db:
         _cautions(db, workspace, final)
         folder = folder or new_folder(db, workspace)
         counts = export(
             db, folder, Issue(_spelled(db, stocks), year, final, simulated, format, hubverse)
         )
-    say(f"Issued {', '.join(f'{name} ({rows:,} rows)' for name, rows in counts.items())}.")
+    listed = (f"{name} ({counted(rows, 'row')})" for name, rows in counts.items())
+    say(f"Issued {', '.join(listed)}.")
     print(folder)
 
 
@@ -67,11 +71,19 @@ def report(
     from jobs.report import write_report
 
     workspace = workspace_of(context)
+    file = file / workspace.bulletin.name if file and file.is_dir() else file or workspace.bulletin
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise typer.BadParameter(
+            "The bulletin is an .html file. For a PDF, print it from a browser."
+        )
     with open_published(workspace) as db:
-        issue = Issue(_spelled(db, stocks), None, final, simulated)
+        issue, cautions = (
+            Issue(_spelled(db, stocks), None, final, simulated),
+            _cautions(db, workspace, final),
+        )
         say("Drawing the plots.")
-        write_report(db, file or workspace.bulletin, issue, _cautions(db, workspace, final))
-    print(file or workspace.bulletin)
+        write_report(db, file, issue, cautions)
+    print(file)
 
 
 def _spelled(db: DuckDBPyConnection, stocks: list[str] | None) -> list[str]:
@@ -80,6 +92,8 @@ def _spelled(db: DuckDBPyConnection, stocks: list[str] | None) -> list[str]:
 
 def _cautions(db: DuckDBPyConnection, workspace: Workspace, final: bool) -> list[str]:
     cautions = status.cautions(db, workspace)
+    if not status.last_run(db):
+        raise UserError("\n".join(cautions))
     if cautions and final:
         raise UserError("\n".join(["These results cannot be issued as final.", *cautions]))
     for caution in cautions:

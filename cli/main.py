@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -77,6 +78,17 @@ app.command()(studies.simulate)
 app.command()(studies.mcmc)
 
 
+def _workspace_first(arguments: Sequence[str]) -> list[str]:
+    """Let -w DIR stand after the command too."""
+    first, rest, words = list[str](), list[str](), iter(arguments)
+    for word in words:
+        if word in ("-w", "--workspace"):
+            first += [word, *islice(words, 1)]
+        else:
+            rest += [word, *words] if word == "--" else [word]
+    return first + rest if len(first) % 2 == 0 else list(arguments)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     # The matrices are small, and threads would only contend with the worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -88,7 +100,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="replace")
     try:
-        app(arguments, prog_name="salmoncast")
+        app(
+            _workspace_first(sys.argv[1:] if arguments is None else arguments),
+            prog_name="salmoncast",
+        )
     except UserError as error:
         say(str(error))
         sys.exit(1)

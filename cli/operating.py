@@ -66,6 +66,8 @@ def diff(
             loads,
             right=(0, 3, 4),
         )
+    for run_id, day in found.replayed.items():
+        paragraph(f"Run {run_id} used only what had been observed by {day}.")
     if found.settings_changed:
         paragraph("The settings changed. `runs.settings` holds both.")
 

@@ -9,6 +9,7 @@ from typing import TypeVar
 from cli.output import say
 from jobs.refresh import Run
 from warehouse.loading import Load
+from warehouse.wording import counted
 
 Item = TypeVar("Item")
 _NAMES_LISTED = 12
@@ -32,7 +33,8 @@ def progress(items: Sequence[Item], label: str) -> Iterator[Item]:
 
 
 def report_load(load: Load, dry_run: bool = False) -> None:
-    counts = f"{load.added:,} rows added, {load.revised:,} revised, {load.unchanged:,} unchanged"
+    added = counted(load.added, "row")
+    counts = f"{added} added, {load.revised:,} revised, {load.unchanged:,} unchanged"
     if load.repeat:
         say(f"{load.file}: already loaded (load {load.load_id}); nothing changed.")
     elif dry_run:
@@ -57,10 +59,7 @@ def report_run(run: Run) -> bool:
         say(f"{rejection.reasons}\nNothing from it was loaded. It is now {rejection.set_aside_as}.")
     for message in (*run.warnings, *run.failures):
         say(message)
-    say(
-        f"Run {run.run_id}: {run.computed} tasks computed, {run.unchanged} unchanged, "
-        f"{len(run.failures)} failed, in {run.seconds:.1f} s."
-    )
+    say(run.summary)
     if run.advisories:
         say(f"Some data need a look: `salmoncast status` lists {run.advisories}.")
     return not run.troubles

@@ -1,12 +1,20 @@
 """In-season run size in the terminal, as a fishery notice gives it."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
 
 from cli.output import paragraph, table
 from cli.records import Record, grouped, starred
 from warehouse.published import Rows
-from warehouse.wording import amount, chance, percent, span, words
+from warehouse.wording import (
+    amount,
+    before_harvest,
+    chance,
+    day,
+    day_of_season,
+    harvest_terms,
+    span,
+    words,
+)
 
 _DAYS_LISTED = 10
 
@@ -16,7 +24,7 @@ def notice(records: Sequence[Record], goals: Rows, advice: Rows) -> None:
     by_quantity = grouped((r for r in records if r["recommended"]), "quantity")
     runs, timing = by_quantity["run_size",], by_quantity["timing_day",][-1]
     run = runs[-1]
-    source = f"{run['fishery']} to {_day(run['last_fished'])}"
+    source = f"{run['fishery']} to {day(run['last_fished'])}"
     table(
         f"{run['stock']}: the {run['year']} run, from {source}",
         (f"Model: {run['model']}", ""),
@@ -38,7 +46,7 @@ def detail(records: Sequence[Record]) -> None:
         return (
             amount(r["p50"], "fish") + "?" * r["flagged"],
             span(r["p10"], r["p90"], "fish"),
-            _timing(timing, "p50") if timing else "",
+            day_of_season(timing, "p50") if timing else "",
             amount(r["p50_if_average_timing"], "fish"),
         )
 
@@ -46,7 +54,7 @@ def detail(records: Sequence[Record]) -> None:
     last = [r for r in runs if r["as_of"] == runs[-1]["as_of"]]
     table(None, ("Model", *headings), ((starred(r), *figures(r)) for r in last), right=(1, 2, 3, 4))
     fished = [r for r in runs if r["recommended"] and r["as_of"] == r["last_fished"]]
-    rows = ((_day(r["as_of"]), *figures(r)) for r in fished[-_DAYS_LISTED:])
+    rows = ((day(r["as_of"]), *figures(r)) for r in fished[-_DAYS_LISTED:])
     table(None, ("Data to", *headings), rows, right=range(5))
     paragraph(
         "* Recommended." + " ?: reaches the edge of its grid." * any(r["flagged"] for r in runs)
@@ -65,13 +73,11 @@ def _run_lines(runs: Sequence[Record], timing: Record) -> Iterator[tuple[str, st
         before = earlier[-1]
         change = f"{round(100 * (run['p50'] / before['p50'] - 1)):+d}%"
         yield (
-            f"Since {_day(before['last_fished'])}",
+            f"Since {day(before['last_fished'])}",
             f"{change}, from {amount(before['p50'], 'fish')}",
         )
-    yield (
-        "50% date",
-        f"{_timing(timing, 'p50')} ({_timing(timing, 'p10')} to {_timing(timing, 'p90')})",
-    )
+    early, middle, late = (day_of_season(timing, name) for name in ("p10", "p50", "p90"))
+    yield "50% date", f"{middle} ({early} to {late})"
     yield "If timing were average", amount(run["p50_if_average_timing"], "fish")
     if run.get("observed") is not None:
         yield "Post-season estimate", amount(run["observed"], "fish")
@@ -81,17 +87,6 @@ def _decision_lines(goals: Rows, advice: Rows) -> Iterator[tuple[str, str]]:
     for goal in goals.records():
         name = words(goal["goal"]).removesuffix("goal").strip()
         label = " ".join(filter(None, ["Above", name, "goal of", amount(goal["fish"], "fish")]))
-        yield label, f"{chance(goal['prob_above'])} chance"
+        yield label, f"{chance(goal['prob_above'])} chance{before_harvest(goal['basis'])}"
     for rule in advice.records():
-        terms = (
-            f": {percent(rule['harvest_rate'])}, or {amount(rule['potential_catch'], 'fish')} fish"
-        )
-        yield "Harvest rule", rule["action"] + terms * (rule["harvest_rate"] > 0)
-
-
-def _timing(record: Record, quantile: str) -> str:
-    return _day(record["season_start"] + timedelta(days=round(record[quantile]) - 1))
-
-
-def _day(day: date) -> str:
-    return f"{day.day} {day:%b}"
+        yield "Harvest rule", harvest_terms(rule)

@@ -71,7 +71,8 @@ def preseason(rows: Rows, all_models: bool) -> None:
                 )
     paragraph(
         "* Recommended. WIS measures the error of the whole distribution, and Rel. WIS sets it "
-        f"against the papers' rule, the best naive model; lower is better. {_COVERAGE} "
+        f"against each year's best naive model; lower is better. Models are scored on the years "
+        f"that they share, and rules on all. {_COVERAGE} "
         + (
             "A positive MRE or MPE means forecasts ran high."
             if all_models

@@ -72,6 +72,8 @@ def _regions(db: DuckDBPyConnection, selection: queries.Selection) -> None:
     plans = queries.selected(
         db, source, selection, "plan <> 'as fished', plan, south DESC, outcome DESC"
     )
+    if not plans:
+        return
     by_outcome = grouped(plans.records(), "outcome")
     table(
         f"Tagged fish in {selection.year}, simulated: median and 90% interval",

@@ -20,17 +20,20 @@ def average_stream(counts: Floats) -> tuple[Floats, float]:
 
 def contingency_fill(table: Floats) -> Floats:
     """Brown (1974): an empty cell is its row's total times its column's over the grand total, those
-    totals including the filled cells. A row or column with no survey stays empty."""
+    totals including the filled cells. A cell stays empty if the surveys say nothing of it, as when
+    the only stream seen that year has no fish in any other."""
     seen = np.isfinite(table)
     by_row, by_column = np.nansum(table, axis=1), np.nansum(table, axis=0)
-    columns = np.ones(table.shape[1])
+    columns, fitted = np.ones(table.shape[1]), np.zeros_like(table)
     for _ in range(1000):
         rows = by_row / np.maximum(seen @ columns, 1e-300)
-        columns, before = by_column / np.maximum(rows @ seen, 1e-300), columns
-        if np.abs(columns - before).max() < 1e-9 * columns.max():
+        columns = by_column / np.maximum(rows @ seen, 1e-300)
+        fitted, before = np.outer(rows, columns), fitted
+        if (np.abs(fitted - before) <= 1e-9 * fitted).all():
             break
-    fillable = np.outer(seen.any(axis=1), seen.any(axis=0))
-    return np.where(seen | ~fillable, table, np.outer(rows, columns))
+    settled = np.abs(fitted - before) <= 1e-4 * fitted
+    fillable = np.outer(seen.any(axis=1), rows @ seen > 0) & settled
+    return np.where(seen | ~fillable, table, fitted)
 
 
 def adjusted_for_effort(best: Floats, trend: Floats, counted: Bools) -> Floats:

@@ -19,7 +19,11 @@ class Scale(Enum):
         return np.log(values) if self is Scale.LOG else logit(values)
 
     def back(self, transformed: Floats) -> Floats:
-        return np.exp(np.minimum(transformed, 700)) if self is Scale.LOG else expit(transformed)
+        return np.exp(np.minimum(transformed, 300)) if self is Scale.LOG else expit(transformed)
+
+    def next_to_nothing(self, values: Floats) -> float:
+        """Half a fish, or a rate of 1 in 10,000; less if the values themselves are that small."""
+        return float((values[values > 0] / 2).min(initial=0.5 if self is Scale.LOG else 1e-4))
 
     def off_the_bounds(self, values: Floats) -> Floats:
         """Replace what has no transform: 0 by half the smallest other value, a rate of 1 alike."""

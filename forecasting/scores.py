@@ -37,8 +37,13 @@ def rmse(forecast: Floats, observed: Floats) -> float:
 
 def weighted_interval_score(quantiles: Floats, observed: Floats, scale: Scale) -> Floats:
     """Twice the mean pinball loss of each row of quantiles, on the log or logit scale."""
-    bounded = np.clip(quantiles, _TINY, np.inf if scale is Scale.LOG else 1 - _TINY)
-    error = scale.forward(observed)[:, None] - scale.forward(bounded)
+    # An outcome of zero counts as next to nothing, and so does any quantile below that.
+    low = np.where(observed == 0, scale.next_to_nothing(observed), _TINY)[:, None]
+    high = np.full_like(low, np.inf)
+    if scale is Scale.LOGIT:
+        high = 1 - np.where(observed == 1, scale.next_to_nothing(1 - observed), _TINY)[:, None]
+    outcome, bounded = (np.clip(each, low, high) for each in (observed[:, None], quantiles))
+    error = scale.forward(outcome) - scale.forward(bounded)
     loss: Floats = np.maximum(LEVELS * error, (LEVELS - 1) * error).mean(axis=1)
     return 2 * loss
 
@@ -46,8 +51,6 @@ def weighted_interval_score(quantiles: Floats, observed: Floats, scale: Scale) -
 def losses(quantiles: Floats, observed: Floats, scale: Scale) -> Mapping[str, Floats]:
     """For each row of the nine quantiles, what `Skill` averages. That of rmse is its square."""
     median = quantiles[:, P50]
-    # The medians join in so that a stand-in for zero exists even when every outcome is zero.
-    transformable = scale.off_the_bounds(np.concatenate([observed, median]))[: len(observed)]
 
     def inside(lower: int, upper: int) -> Floats:
         return ((quantiles[:, lower] <= observed) & (observed <= quantiles[:, upper])).astype(float)
@@ -56,7 +59,7 @@ def losses(quantiles: Floats, observed: Floats, scale: Scale) -> Mapping[str, Fl
         "rmse": (median - observed) ** 2,
         "mad": np.abs(median - observed),
         "mape": np.abs(median / np.where(observed > 0, observed, np.nan) - 1),
-        "wis": weighted_interval_score(quantiles, transformable, scale),
+        "wis": weighted_interval_score(quantiles, observed, scale),
         "coverage_50": inside(P25, P75),
         "coverage_80": inside(P10, P90),
         "coverage_90": inside(P05, P95),

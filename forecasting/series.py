@@ -47,14 +47,21 @@ class Series:
         return type(self)(self.years[:end], self.values[:end], self.known_ahead)
 
     def as_first_known(self) -> Self:
-        """Each year's value as it stood just after that year. One filled in later has none."""
+        """Each year's value as it stood just after that year, on the scale of just before it. One
+        filled in later has none."""
         if not self.vintages:
             return self
-        first = {year: self.known_before(year + 1).get(year) for year in self.years.tolist()}
-        return self.of({year: value for year, value in first.items() if value is not None})
+        first = {}
+        for year in self.years.tolist():
+            before, after = self.known_before(year), self.known_before(year + 1)
+            if (value := after.get(year)) is not None:
+                restated = after.at(before.years)
+                old, new = before.values[np.isfinite(restated)].sum(), np.nansum(restated)
+                first[year] = value * float(old / new) if old and new else value
+        return self.of(first)
 
     def where(self, kept: Bools) -> Self:
-        return type(self)(self.years[kept], self.values[kept], self.known_ahead)
+        return type(self)(self.years[kept], self.values[kept], self.known_ahead, self.vintages)
 
     def without(self, years: list[int]) -> Self:
         kept = ~np.isin(self.years, years)

@@ -22,13 +22,15 @@ def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
 
 
 def _checked(db: DuckDBPyConnection, settings: Settings) -> Iterator[Row]:
-    db.execute("CREATE OR REPLACE TEMP TABLE cells AS FROM tag_catches")
     stocks = [
-        s for (s,) in db.execute("SELECT DISTINCT stock FROM cells WHERE stock NOT NULL").fetchall()
+        s
+        for (s,) in db.execute(
+            "SELECT DISTINCT stock FROM tag_catches WHERE stock NOT NULL"
+        ).fetchall()
     ]
     db.execute(
         """CREATE OR REPLACE TEMP TABLE followed AS
-           SELECT *, year = max(year) OVER (PARTITION BY stock) AS is_latest FROM cells
+           SELECT *, year = max(year) OVER (PARTITION BY stock) AS is_latest FROM tag_catches
            JOIN (SELECT unnest($1::VARCHAR[]) AS stock, unnest($2::INT[]) AS age) USING (stock)
            WHERE year - brood_year = age""",
         [stocks, [tag_settings(settings, stock).age for stock in stocks]],

@@ -52,10 +52,7 @@ def age_shares(
 
 
 def returns_by_age(returns: Series, observed: Shares) -> dict[int, Series]:
-    """Shares that mostly repeat were assumed, and would make a false sibling model."""
     totals = {year: total for year, total in returns.as_dict().items() if year in observed}
-    if 2 * len({tuple(observed[year].values()) for year in totals}) <= len(totals):
-        return {}
     ages = sorted({age for year in totals for age in observed[year]})
     return {
         age: Series.of({y: total * observed[y].get(age, 0) for y, total in totals.items()})

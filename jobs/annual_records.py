@@ -28,6 +28,7 @@ class AnnualRecords:
     exploitation: ByStock
     adults: ByStock
     streams: Mapping[str, Sequence[StreamCount]]
+    counted_whole: frozenset[str]
 
     @classmethod
     def read(cls, db: DuckDBPyConnection) -> Self:
@@ -51,12 +52,23 @@ class AnnualRecords:
         """
         reported = """SELECT stock, year AS return_year, value FROM annual_series
                       WHERE quantity = 'total_return' AND NOT derived"""
+        spawners = """
+            SELECT stock, return_year, first(fish ORDER BY place) AS fish FROM (
+                SELECT stock, return_year, spawners AS fish, 0 AS place FROM escapements
+                WHERE stream IS NULL
+                UNION ALL SELECT stock, return_year, fish, 1 FROM abundances
+                WHERE quantity = 'escapement' AND age IS NULL
+            ) WHERE fish NOT NULL GROUP BY ALL
+        """
+        whole = f"""SELECT stock FROM (FROM returns UNION ALL BY NAME FROM abundances
+                    UNION ALL BY NAME {spawners}) WHERE fish NOT NULL GROUP BY ALL"""
         return cls(
             returns=by_year(db, "stock", "value", reported),
-            spawners=by_year(db, "stock", "spawners", "FROM escapements WHERE stream IS NULL"),
+            spawners=by_year(db, "stock", "fish", spawners),
             exploitation=by_year(db, "stock", "rate", rates),
             adults=by_year(db, "stock", "adults", "FROM marine_survival"),
             streams=streams,
+            counted_whole=frozenset(stock for (stock,) in db.execute(whole).fetchall()),
         )
 
 

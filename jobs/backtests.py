@@ -33,7 +33,9 @@ def run_backtest(subject: Subject, rule: Rule) -> Backtest:
 
 def models_of(subject: Subject) -> list[Model]:
     own = subject.settings
-    models = [sibling.model(_line(own.sibling)) if m.name == "sibling" else m for m in MODELS]
+    # A published line predicts all the adults, not those left after fishing.
+    line = _line(own.sibling) if subject.quantity in ("total_return", "marine_survival") else None
+    models = [sibling.model(line) if m.name == "sibling" else m for m in MODELS]
     for name, link in subject.links.items():
         is_curved = link.form == "saturating"
         models.append(

@@ -1,6 +1,6 @@
 """What draws an advisory. Each query gives a stock, which may be empty, and the message's values.
 
-`cells` is tag_catches, and `followed` its rows of the age in the settings.
+`followed` holds the rows of tag_catches that are of the age in the settings.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ class Check:
 
 def _unused_tags(where: str, cause: str) -> Check:
     query = f"""SELECT stock, sum(coalesce(observed, estimated, 0)), list(DISTINCT fishery),
-                    list(DISTINCT year) FROM cells WHERE {where} GROUP BY ALL"""
+                    list(DISTINCT year) FROM tag_catches WHERE {where} GROUP BY ALL"""
     return Check("tag_catches", "{:,.0f} tags from {} in {} are not used: " + cause, query)
 
 
@@ -49,7 +49,7 @@ _NAME = "concat(replace(what, '_', ' '), ' at age ' || part)"
 CHECKS = (
     Check(
         "annual_series",
-        "Its {} of {:,.10g} in {} is far outside the rest of its record.",
+        "Its figure for {}, {:,.10g} in {}, is far outside the rest of its record.",
         f"""SELECT stock, {_NAME}, value, year FROM (
                 SELECT *, min(value) OVER rest AS lowest, max(value) OVER rest AS highest,
                     count(*) OVER rest AS years
@@ -78,6 +78,22 @@ CHECKS = (
                     later AS ({_IN_ORDER} ROWS BETWEEN CURRENT ROW AND 4 FOLLOWING)
             )
             WHERE jump > ln(200) AND before_it >= 3 AND after_it >= 2 GROUP BY stock, what, part""",
+    ),
+    Check(
+        "returns",
+        "Its ages in {} add up to over 10% more or less than the total, so only the total is used.",
+        """SELECT stock, list(return_year) FROM (
+               SELECT stock, return_year, sum(fish) FILTER (age IS NULL) AS total,
+                   sum(fish) FILTER (age NOT NULL) AS parts
+               FROM returns GROUP BY ALL
+           ) WHERE parts NOT BETWEEN 0.9 * total AND 1.1 * total GROUP BY ALL""",
+    ),
+    Check(
+        "forecasts",
+        "Its pre-season forecast is for {}, and the season of {} has begun. Load the later runs, "
+        "or set `forecast_year`.",
+        """SELECT stock, max(forecasts.year) AS ahead, max(seasons.year) AS begun FROM forecasts
+           JOIN test_fishery_seasons AS seasons USING (stock) GROUP BY ALL HAVING ahead < begun""",
     ),
     Check(
         "marine_survival",
@@ -130,7 +146,7 @@ CHECKS = (
     Check(
         "tag_catches",
         "Its tags are of age {}, which is not the setting `age`.",
-        """SELECT stock, list(DISTINCT year - brood_year) FROM cells
+        """SELECT stock, list(DISTINCT year - brood_year) FROM tag_catches
            ANTI JOIN followed USING (stock) WHERE status = 'counted' GROUP BY ALL""",
     ),
     Check(

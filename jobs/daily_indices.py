@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from forecasting.preseason.backtest import YEARS_BEFORE_FIRST_HINDCAST
 from forecasting.series import Series
 from forecasting.testfishery.backtest import MIN_SEASONS, MODELS
-from forecasting.testfishery.cpue import Sets
+from forecasting.testfishery.cpue import MAX_GAP, Sets
 from forecasting.testfishery.model import LogNormal
 from jobs.annual_records import by_year
 from jobs.judgements import excluded_years, of_stock, override
@@ -40,6 +40,7 @@ _PRESEASON = """
     SEMI JOIN test_fishery USING (stock) WHERE recommended AND p10 > 0
 """
 _MIN_CV = 0.05
+_LAST_DAY_TO_OPEN = 305
 
 
 @dataclass(frozen=True)
@@ -132,9 +133,17 @@ def _in_seasons(
         rows = rows.filter(pl.col("fishery").is_in(named))
     when, year = pl.col("date"), pl.col("year")
     before_start = when < pl.date(when.dt.year(), month, day)
+    of_season = (when - pl.date(year, month, day)).dt.total_days() + 1
+    # Fishing that opens just before the season's start, after a long break, belongs to that season.
+    opens = (when.diff().dt.total_days().fill_null(MAX_GAP + 1) > MAX_GAP).over("fishery")
+    opening_day = pl.when(opens).then(of_season)
+    is_early = (pl.min_horizontal(opening_day.forward_fill(), of_season) > _LAST_DAY_TO_OPEN) & (
+        opening_day.quantile(0.5, "lower") < _LAST_DAY_TO_OPEN / 2
+    )
     return (
         rows.with_columns(year=(when.dt.year() - before_start).cast(pl.Int64))
-        .with_columns(day=(when - pl.date(year, month, day)).dt.total_days() + 1)
+        .with_columns(year=year + is_early)
+        .with_columns(day=of_season)
         .filter(~year.is_in(excluded) | (year == year.max()))
     )
 

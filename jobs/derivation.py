@@ -69,7 +69,7 @@ class Derivation:
         parts = [*own.sum_of, *(own.hatchery_indicators.stocks if own.hatchery_indicators else ())]
         return stock not in seen and (
             bool(own.fill_from)
-            or stock in self.records.streams
+            or self._uses_streams(stock)
             or any(self.is_revised(part, seen | {stock}) for part in parts)
         )
 
@@ -101,6 +101,11 @@ class Derivation:
                 ):
                     yield IndicatorEstimate(year, name, share, count / share)
 
+    def _uses_streams(self, stock: str) -> bool:
+        """An index of the average stream is not in the unit of any whole-stock count."""
+        is_sum = of_stock(self.settings, stock).streams == "sum"
+        return stock in self.records.streams and (is_sum or stock not in self.records.counted_whole)
+
     def _spelled(self, stock: str) -> str:
         return self.spellings.get(name_key(stock), stock)
 
@@ -111,11 +116,9 @@ class Derivation:
         reported = {
             year: Value(count) for year, count in self._known(self.records.spawners, stock).items()
         }
-        # An index of the average stream is not in the unit of a whole-stock count.
-        mixes_units = reported and of_stock(self.settings, stock).streams == "average"
         surveyed = {
             **self._sum(stock, "escapement"),
-            **({} if mixes_units else self._from_streams(stock)),
+            **(self._from_streams(stock) if self._uses_streams(stock) else {}),
             **reported,
         }
         return {**self._filled(stock, surveyed), **surveyed}
@@ -167,7 +170,9 @@ class Derivation:
                 years.tolist(), derived.contingency_fill(table).sum(axis=0), surveyed, strict=True
             )
             return {
-                y: Value(total, "summed streams", n < len(streams), n) for y, total, n in totals
+                y: Value(total, "summed streams", n < len(streams), n)
+                for y, total, n in totals
+                if np.isfinite(total)
             }
         pmax, largest = derived.average_stream(table)
         shares = zip(years.tolist(), pmax.tolist(), surveyed, strict=True)

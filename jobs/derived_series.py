@@ -32,4 +32,4 @@ def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     return tasks
 
 
-JOB = Job("derived series", _plan)
+JOB = Job("derived series", _plan, settles=["annual_series", "test_fishery_sets"])

@@ -24,6 +24,7 @@ _TABLES = (
     inseason.INSEASON_FORECASTS,
     inseason.SURVIVAL_WARNINGS,
     testfishery.GOAL_CHANCES,
+    testfishery.HARVEST_ADVICE,
     results.MODEL_SKILL,
     inseason.INSEASON_SKILL,
     inseason.WARNING_SKILL,
@@ -33,6 +34,7 @@ _SUBJECTS = {
     inseason.SURVIVAL_WARNINGS: ("marine_survival", "proportion"),
     inseason.WARNING_SKILL: ("marine_survival", "proportion"),
     testfishery.GOAL_CHANCES: ("run_size", "fish"),
+    testfishery.HARVEST_ADVICE: ("run_size", "fish"),
 }
 
 
@@ -47,7 +49,7 @@ def export(db: DuckDBPyConnection, folder: Path, issue: Issue) -> Mapping[str, i
     provenance = Provenance.of(db)
     tables = {table: rows for table, rows in _issued_tables(db, issue, provenance) if len(rows)}
     if not tables:
-        raise UserError("No results match, so nothing was exported.")
+        raise UserError("No results match, so nothing was exported. Past years are not issued.")
     unfinished = folder.resolve().with_name(f".{folder.resolve().name}.part")
     shutil.rmtree(unfinished, ignore_errors=True)
     unfinished.mkdir(parents=True)
@@ -66,24 +68,24 @@ def _issued_tables(
     db: DuckDBPyConnection, issue: Issue, provenance: Provenance
 ) -> Iterator[tuple[Table, pl.DataFrame]]:
     chosen, parameters = issue.chosen
-    current = "(FROM forecasts UNION ALL BY NAME FROM inseason_forecasts)"
+    year = f"year = {issue.year}" if issue.year else "true"
     quantiles = []
     for table in _TABLES:
-        source, columns = table.name, table.columns
+        source, added = table.name, (*ISSUED_ROW, COMPUTED_ROW[0])
         if table in _SUBJECTS:
             source = "(SELECT *, '{}' AS quantity, '{}' AS unit FROM {})".format(
                 *_SUBJECTS[table], source
             )
-            columns += (
+            added = (
                 results.FORECASTS.column("quantity"),
                 replace(results.FORECASTS.column("unit"), meaning="Unit of the quantity"),
+                *added,
             )
-        keys = "stock, year" if "year" in table.column_names and table in _SUBJECTS else "stock"
-        year = f"year = {issue.year}" if issue.year else "true"
-        if issue.year and "year" in table.column_names:
-            wanted = year
-        else:
-            wanted = f"({keys}) IN (SELECT ({keys}) FROM {current} WHERE {year})"
+        # Every table is cut down to what goes with the forecasts that are issued.
+        keys = "stock, year" if "year" in table.column_names else "stock"
+        is_preseason = table in (results.FORECASTS, results.MODEL_SKILL)
+        issued = "forecasts" if is_preseason else "inseason_forecasts"
+        wanted = f"({keys}) IN (SELECT ({keys}) FROM {issued} WHERE {year})"
         rows = db.sql(
             f"""SELECT issued.*, species, {IS_SIMULATED} AS simulated FROM {source} AS issued
                 LEFT JOIN stocks USING (stock) WHERE {chosen} AND {wanted}
@@ -95,7 +97,7 @@ def _issued_tables(
             data_cutoff=provenance.data_cutoff,
             issue_status=pl.lit(issue.status),
         )
-        described = replace(table, columns=(*columns, *ISSUED_ROW, COMPUTED_ROW[0]))
+        described = replace(table, added=added)
         quantiles += [rows] * ("p50" in rows)
         yield described, rows.select(described.column_names)
     if issue.hubverse:

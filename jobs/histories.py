@@ -170,7 +170,9 @@ def _with_regions(db: DuckDBPyConnection, found: Sequence[Subject]) -> list[Subj
         if len(group) >= MIN_STOCKS
     }
     return [
-        replace(s, history=replace(s.history, regional=effects[key].known_before(s.year)))
+        replace(
+            s, history=replace(s.history, regional=effects[key].where(effects[key].years < s.year))
+        )
         if (key := (region.get(s.stock), s.quantity)) in effects
         else s
         for s in found

@@ -8,7 +8,6 @@ from duckdb import DuckDBPyConnection
 
 from schemas.settings.operation import ExportFormat
 from warehouse import past_runs
-from warehouse.errors import UserError
 from warehouse.published import fetch
 from warehouse.store import now
 
@@ -49,8 +48,6 @@ class Provenance:
     @classmethod
     def of(cls, db: DuckDBPyConnection) -> "Provenance":
         ((run_id,),) = db.execute("SELECT max(run_id) FROM runs WHERE kind = 'refresh'").fetchall()
-        if run_id is None:
-            raise UserError("Nothing has been computed yet. Run `salmoncast refresh`.")
         run = past_runs.run(db, run_id)
         query = "FROM loads WHERE list_contains($loads::BIGINT[], load_id) ORDER BY load_id"
         loads = fetch(db, query, loads=run["loads"]).records()

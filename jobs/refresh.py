@@ -32,6 +32,7 @@ from warehouse.results import Computed
 from warehouse.settings_file import parse_settings
 from warehouse.status import describe_rejected
 from warehouse.store import insert, next_id, now, transaction
+from warehouse.wording import counted
 from warehouse.workspace import Workspace
 
 JOBS = (
@@ -66,6 +67,13 @@ class Run:
     clock: float = field(default_factory=time.perf_counter)
 
     @property
+    def summary(self) -> str:
+        return (
+            f"Run {self.run_id}: {counted(self.computed, 'task')} computed, {self.unchanged} "
+            f"unchanged, {len(self.failures)} failed, in {self.seconds:.1f} s."
+        )
+
+    @property
     def troubles(self) -> list[str]:
         """The files rejected and the tasks that failed."""
         return [*(describe_rejected(each.set_aside_as) for each in self.rejections), *self.failures]
@@ -96,6 +104,10 @@ def compute(
     run.warnings += judgements.unmatched(db, settings)
     for job in JOBS:
         _run_job(db, job, settings, run, progress, force)
+        for view in job.settles:
+            db.execute(f"CREATE TEMP TABLE {view} AS FROM {view}")
+    for view in (view for job in JOBS for view in job.settles):
+        db.execute(f"DROP TABLE temp.{view}")
     ((run.advisories,),) = db.execute("SELECT count(*) FROM advisories").fetchall()
 
 

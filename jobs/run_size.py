@@ -22,6 +22,7 @@ from schemas.settings import Settings
 from schemas.table import Table
 from schemas.testfishery import DAILY_CPUE, GOAL_CHANCES, HARVEST_ADVICE, TEST_FISHERY_SEASONS
 
+_MAX_SHARE_MISSED = 0.1
 _UNITS = {RUN_SIZE: "fish", FINAL_CPUE: "CPUE", TIMING: "day of season", SPREAD: "days"}
 
 
@@ -56,7 +57,9 @@ def _compute(index: IndexSeason) -> Results:
             skipped = SKIPPED_MODELS.frame([row | {"reason": str(reason)}] * index.is_latest)
             parts.setdefault(SKIPPED_MODELS, []).append(skipped)
             continue
-        by_day = days.with_columns(model=pl.lit(model), recommended=not given)
+        by_day = days.with_columns(
+            model=pl.lit(model), recommended=not given, basis=pl.lit(index.basis)
+        )
         for quantity, estimate in estimates.items():
             described = _description(index, data, model, quantity)
             described.append(pl.lit(quantity not in given).alias("recommended"))
@@ -145,12 +148,18 @@ def _description(index: IndexSeason, data: SeasonData, model: str, quantity: str
     season, is_run = data.season, quantity == RUN_SIZE
     outcomes = {RUN_SIZE: index.observed_run}
     if data.is_whole:
-        outcomes |= {FINAL_CPUE: season.final, TIMING: season.timing, SPREAD: season.spread}
+        outcomes |= {
+            FINAL_CPUE: season.final,
+            TIMING: season.timing,
+            SPREAD: round(season.spread, 9),
+        }
     looks_ahead = index.settings.retrospective == "leave_one_out" and model != "drift"
+    began_late = data.share_missed > _MAX_SHARE_MISSED and model != "drift"
     notes = [
         override_note(index.override) if index.override and index.override.model == model else None,
         f"calibrated on {index.basis.replace('_', ' ')}" if is_run else None,
         f"prior from {index.prior_source}" if is_run and model != "cpue_regression" else None,
+        "fishing began late, and the days before count as zero" if began_late else None,
         "looks ahead, to later seasons" if looks_ahead else None,
     ]
     return [

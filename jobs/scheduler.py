@@ -87,7 +87,9 @@ def run_scheduler(workspace: Workspace) -> None:
                 announced = due
                 log.info("Next run: %s", f"{due:%Y-%m-%d %H:%M %Z}")
                 with suppress(OSError):
-                    workspace.next_run.write_text(due.isoformat(), encoding="utf-8")
+                    workspace.next_run.write_text(
+                        f"{due.isoformat()} {due.tzinfo}", encoding="utf-8"
+                    )
         scheduler.shutdown()
         workspace.next_run.unlink(missing_ok=True)
     log.info("Stopped.")
@@ -119,12 +121,7 @@ def _run(workspace: Workspace, schedule: Schedule, stop: threading.Event) -> Non
         else:
             for trouble in run.troubles:
                 log.warning(trouble)
-            log.info(
-                "Run %d: %d files loaded, %d tasks computed.",
-                run.run_id,
-                len(run.loads),
-                run.computed,
-            )
+            log.info("%s Files loaded: %d.", run.summary, len(run.loads))
             _issue(workspace, schedule)
             return
 
@@ -150,6 +147,8 @@ def _start_log(workspace: Workspace) -> None:
     workspace.log.parent.mkdir(exist_ok=True)
     file = RotatingFileHandler(workspace.log, maxBytes=1_000_000, backupCount=5, encoding="utf-8")
     for handler in (file, logging.StreamHandler()):
-        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+        handler.setFormatter(
+            logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S %Z")
+        )
         log.addHandler(handler)
     log.setLevel(logging.INFO)

@@ -12,7 +12,8 @@ from forecasting.spatial.fit import Fit, fit
 from forecasting.spatial.likelihoods import LIKELIHOODS
 from jobs.judgements import of_stock, tag_settings
 from jobs.rows import Row, joined
-from jobs.spatial_cohorts import Cohort, cohort, read_cells, read_effort, read_regions
+from jobs.spatial_cohorts import Cohort, cohort, read_cells
+from jobs.spatial_regions import read_effort, read_regions
 from jobs.task import Job, Results, Task, as_results
 from schemas import spatial
 from schemas.results import SKIPPED_MODELS
@@ -20,6 +21,8 @@ from schemas.settings import Settings
 from schemas.table import Table
 
 _MILES_PER_UNIT = 100
+# Draws from a vaguer fit land where it no longer fits the tags at all.
+_MAX_CV_TO_PLAN = 2
 
 
 def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
@@ -68,10 +71,14 @@ def _compute(cohort: Cohort, likelihood: str, is_latest: bool, seed: int) -> Res
     cells = list(_cells(chosen, cohort))
     rows[spatial.SPATIAL_ABUNDANCE] = cells
     rows[spatial.SPATIAL_CATCHES] = [cell for cell in cells if "observed" in cell]
-    rows[spatial.SPATIAL_PLANS] = list(_plans(chosen, cohort, seed))
+    rows[spatial.SPATIAL_PLANS] = list(_plans(chosen, cohort, seed)) if _can_plan(chosen) else []
     rows[spatial.SPATIAL_SENSITIVITY] = list(_sensitivity(chosen, likelihood)) if is_latest else []
     identity: Row = {"stock": cohort.stock, "year": cohort.year}
     return as_results({table: [identity | row for row in part] for table, part in rows.items()})
+
+
+def _can_plan(fitted: Fit) -> bool:
+    return bool(np.nanmax(fitted.cv) <= _MAX_CV_TO_PLAN)
 
 
 def _summary(fitted: Fit, cohort: Cohort) -> Row:
@@ -81,7 +88,9 @@ def _summary(fitted: Fit, cohort: Cohort) -> Row:
         "tags": np.nansum(fitted.data.tags),
         "log_likelihood": fitted.log_likelihood,
         "converged": fitted.peak.converged,
-        "warning": joined([*fitted.warnings, *cohort.notes]),
+        "warning": joined(
+            [*fitted.warnings, *cohort.notes, None if _can_plan(fitted) else "too vague for plans"]
+        ),
     }
 
 

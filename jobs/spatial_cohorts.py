@@ -1,64 +1,23 @@
-"""The warehouse's regions, effort and tags, laid out by week and region for the spatial model."""
+"""A cohort's tags and effort, laid out by week and region for the spatial model."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from forecasting.arrays import Floats
+from forecasting.arrays import Bools, Floats
 from forecasting.errors import CannotForecastError
 from forecasting.spatial.fit import Data
-from forecasting.spatial.model import NAMES, USUALLY_FIXED, Coast, Season
-from schemas.settings.spatial import EffortPlan, SpatialSettings
-from warehouse.errors import suggestion
+from forecasting.spatial.model import NAMES, USUALLY_FIXED, Season
+from jobs.spatial_regions import Effort, Regions, planned
+from schemas.settings.spatial import AS_FISHED, SpatialSettings
 from warehouse.published import Rows, fetch
 from warehouse.spelling import name_key
 
-_USUAL_EFFORT_SCALE = 25_000
-# By year, then the key of a fishery's name and the week.
-Effort = Mapping[int, Mapping[tuple[str, int], float]]
-
-
-@dataclass(frozen=True)
-class Regions:
-    names: Sequence[str]
-    jurisdictions: Sequence[str]
-    souths: Floats
-    norths: Floats
-    scales: Floats
-
-    @classmethod
-    def of(cls, rows: Sequence[tuple[str, float, float, str | None, float | None]]) -> Self:
-        ordered = sorted(rows, key=lambda row: row[1])
-        return cls(
-            names=[row[0] for row in ordered],
-            jurisdictions=[row[3] or "all" for row in ordered],
-            souths=np.array([row[1] for row in ordered]),
-            norths=np.array([row[2] for row in ordered]),
-            scales=np.array([row[4] or _USUAL_EFFORT_SCALE for row in ordered], dtype=float),
-        )
-
-    @property
-    def keys(self) -> list[str]:
-        return list(map(name_key, self.names))
-
-    @property
-    def parameter_names(self) -> list[str]:
-        return [*NAMES, *(f"fishing_{name_key(name)}" for name in sorted(set(self.jurisdictions)))]
-
-    def coast(self, natal: str) -> Coast:
-        if name_key(natal) not in self.keys:
-            raise CannotForecastError(f'natal_region "{natal}" is not in recovery_regions')
-        if (apart := np.abs(self.souths[1:] - self.norths[:-1]) > 1e-3).any():
-            raise CannotForecastError(
-                f"{self.names[int(apart.argmax())]} does not end where the next region begins"
-            )
-        _, jurisdiction = np.unique(self.jurisdictions, return_inverse=True)
-        edges = np.append(self.souths, self.norths[-1])
-        return Coast(edges, jurisdiction, self.scales, self.keys.index(name_key(natal)))
+Cell = Mapping[str, Any]
+_MAX_CLOSED_WEEKS = 4
 
 
 @dataclass(frozen=True)
@@ -72,25 +31,13 @@ class Cohort:
     notes: Sequence[str]
 
 
-def read_regions(db: DuckDBPyConnection) -> Regions:
-    query = "SELECT region, south, north, jurisdiction, effort_scale FROM recovery_regions"
-    return Regions.of(db.execute(query).fetchall())
-
-
-def read_effort(db: DuckDBPyConnection, regions: Regions) -> Effort:
-    effort: dict[int, dict[tuple[str, int], float]] = defaultdict(dict)
-    query = "SELECT fishery, year, week, effort FROM effort WHERE effort NOT NULL"
-    for fishery, year, week, value in db.execute(query).fetchall():
-        if name_key(fishery) in regions.keys:
-            effort[year][name_key(fishery), week] = value
-    return dict(effort)
-
-
 def read_cells(db: DuckDBPyConnection, stock: str, age: int) -> Rows:
     """`is_empty` marks a count that was loaded as unknown, as against one that has no row."""
     return fetch(
         db,
-        """FROM tag_catches LEFT JOIN (
+        """SELECT *, fishery IN (SELECT fishery FROM tag_recoveries WHERE is_escapement AND is_psc)
+               AS is_escapement
+           FROM tag_catches LEFT JOIN (
                SELECT DISTINCT fishery, year, week, true AS is_empty FROM cwt_recoveries
                WHERE observed IS NULL AND estimated IS NULL AND coalesce(stock = $stock, true)
            ) USING (fishery, year, week)
@@ -105,77 +52,102 @@ def cohort(
     year: int,
     natal: str,
     regions: Regions,
-    effort: Effort,
+    efforts: Mapping[int, Effort],
     cells: Rows,
     own: SpatialSettings,
 ) -> Cohort:
-    coast = regions.coast(natal)
-    listed = [week for _, week in effort.get(year, ()) if own.first_week <= week <= own.last_week]
-    if not listed:
+    coast, effort = regions.coast(natal), efforts.get(year, Effort())
+    open_weeks = [week for (_, week), amount in effort.fished.items() if amount]
+    if not any(own.first_week <= week <= own.last_week for week in open_weeks):
         raise CannotForecastError(f"has no effort in the recovery regions in {year}")
-    weeks = list(range(min(listed), max(listed) + 1))
-    fished = _table(effort[year], regions, weeks)
-    rows = [row for row in cells.records() if row["year"] == year]
-    tags, sampled, unknown, terminal = _counts(rows, regions, weeks, natal, own)
-    tags[fished == 0] = np.nan
-    found, stood_for = np.sum(terminal, axis=0) if terminal else (np.nan, 0)
-    season = Season(
-        coast, rows[0]["tagged"], fished, sampled, found / stood_for if stood_for else 1.0
-    )
+    weeks = _season(effort, open_weeks, own)
+    fished = regions.table(effort.fished, weeks, 0)
+    at_sea, at_home = list[Cell](), list[Cell]()
+    for row in (row for row in cells.records() if row["year"] == year):
+        key = name_key(row["fishery"])
+        is_late = row["week"] > weeks[-1] or bool(row["observed"] or row["estimated"])
+        is_home = key == name_key(natal) and row["week"] > max(open_weeks) and is_late
+        is_terminal = row["is_escapement"] or key in map(name_key, own.terminal_fisheries)
+        (at_home if is_home or is_terminal else at_sea).append(row)
+    found, share = _terminal(at_home)
+    sampled, is_unsampled = _shares(at_sea, regions, weeks, effort)
+    # Terminal recoveries come last, so by then a fished week without a row had no tags.
+    tags, unknown = _counts(at_sea, regions, weeks, sampled, np.nan if np.isnan(found) else 0.0)
+    tags[(fished == 0) | (is_unsampled & (tags == 0))] = np.nan
+    season = Season(coast, (at_sea + at_home)[0]["tagged"], fished, sampled, share)
     data = Data(
         season, np.append(tags, found), regions.parameter_names, _fixed(regions, season, own)
     )
-    notes = ["has no terminal recoveries"] * (not terminal)
+    notes = ["has no usable terminal recoveries"] * bool(np.isnan(found))
     notes += [f"leaves out {unknown} counts that are unknown, or not of one week"] * bool(unknown)
-    plans = {"as fished": fished} | {
-        p.name: _planned(p, regions, effort, year, weeks) for p in own.plans
-    }
+    if blank := sum(week in weeks for week in effort.unknown):
+        notes.append(f"takes {blank} weeks of unknown effort for closed")
+    plans = {AS_FISHED: fished}
+    for plan in own.plans:
+        try:
+            table = planned(plan, regions, efforts.get(plan.effort_year or year), weeks)
+            _check_coefficients(data, table, own)
+            plans[plan.name] = table
+        except CannotForecastError as reason:
+            notes.append(f'leaves out the plan "{plan.name}": {reason}')
     return Cohort(stock, year, regions.names, weeks, data, plans, notes)
 
 
+def _season(effort: Effort, open_weeks: Sequence[int], own: SpatialSettings) -> list[int]:
+    """Fish move in closed weeks too. But a long run of them at either end is the off-season."""
+    listed = [week for _, week in effort.fished if own.first_week <= week <= own.last_week]
+    first, last = min(listed), max(listed)
+    if "first_week" not in own.model_fields_set and first < min(open_weeks) - _MAX_CLOSED_WEEKS:
+        first = min(open_weeks)
+    if "last_week" not in own.model_fields_set and last > max(open_weeks) + _MAX_CLOSED_WEEKS:
+        last = max(open_weeks)
+    return list(range(first, last + 1))
+
+
+def _tags(row: Cell, share: float) -> float:
+    return float(row["estimated"] * share if row["observed"] is None else row["observed"])
+
+
+def _terminal(rows: Sequence[Cell]) -> tuple[float, float]:
+    """The tags found and the share sampled. Rows that may count a fish twice give no count."""
+    counted = [row for row in rows if (row["observed"], row["estimated"]) != (None, None)]
+    if not counted or any(row["status"] == "overlapping" for row in rows):
+        return np.nan, 1.0
+    shares = np.array([row["sampled"] or 1.0 for row in counted])
+    tags = np.array(list(map(_tags, counted, shares)))
+    return float(tags.sum()), float(tags.sum() / (tags / shares).sum()) if tags.any() else 1.0
+
+
+def _shares(
+    rows: Sequence[Cell], regions: Regions, weeks: Sequence[int], effort: Effort
+) -> tuple[Floats, Bools]:
+    """The share sampled, and where it is said to be nothing.
+
+    A count of zero shows no share. It takes the mean of its region's, or else of all regions'.
+    """
+    shown = {(name_key(r["fishery"]), r["week"]): r["sampled"] for r in rows if r["sampled"]}
+    stated = regions.table(effort.sampled | shown, weeks, np.nan)
+    known = stated > 0
+    overall = stated[known].mean() if known.any() else 1.0
+    usual = [each[each > 0].mean() if (each > 0).any() else overall for each in stated.T]
+    return np.where(known, stated, usual), regions.table(effort.sampled, weeks, 1) == 0
+
+
 def _counts(
-    rows: Sequence[Mapping[str, Any]],
-    regions: Regions,
-    weeks: list[int],
-    natal: str,
-    own: SpatialSettings,
-) -> tuple[Floats, Floats, int, list[tuple[float, float]]]:
-    """Tags and shares sampled by week and region; how many counts are left out; and the terminal
-    counts, each with the fish that it stands for."""
-    shape = len(weeks), len(regions.names)
-    terminal, tags, sampled, unknown = [], np.full(shape, np.nan), np.ones(shape), []
+    rows: Sequence[Cell], regions: Regions, weeks: list[int], sampled: Floats, absent: float
+) -> tuple[Floats, int]:
+    """Tags by week and region, and how many counts are left out."""
+    tags, unknown = np.full(sampled.shape, absent), 0
     for row in rows:
-        key, share = name_key(row["fishery"]), row["sampled"] or 1.0
-        count = (
-            row["observed"]
-            if row["estimated"] is None or row["observed"] is not None
-            else row["estimated"] * share
-        )
-        is_home = key == name_key(natal) and row["week"] > weeks[-1]
-        if is_home or key in map(name_key, own.terminal_fisheries):
-            terminal += [] if count is None else [(count, count / share)]
-        elif key in regions.keys:
-            spanned = [
-                weeks.index(w) for w in range(row["week"], row["last_week"] + 1) if w in weeks
-            ]
-            cell = (spanned, regions.keys.index(key))
-            if row["status"] in ("counted", "zero") and row["week"] == row["last_week"]:
-                tags[cell], sampled[cell] = count, share
-            elif row["is_empty"] or row["status"] != "not reported":
-                unknown.append(cell)
-    # Terminal recoveries come last, so by then a fished week without a row had no tags.
-    if terminal:
-        tags = np.nan_to_num(tags)
-    for cell in unknown:
-        tags[cell] = np.nan
-    return tags, sampled, len(unknown), terminal
-
-
-def _table(
-    effort: Mapping[tuple[str, int], float], regions: Regions, weeks: Sequence[int]
-) -> Floats:
-    keys = regions.keys
-    return np.array([[effort.get((key, week), 0.0) for key in keys] for week in weeks])
+        spanned = [weeks.index(w) for w in range(row["week"], row["last_week"] + 1) if w in weeks]
+        if not spanned or name_key(row["fishery"]) not in regions.keys:
+            continue
+        cells = (spanned, regions.keys.index(name_key(row["fishery"])))
+        if row["status"] in ("counted", "zero") and row["week"] == row["last_week"]:
+            tags[cells] = _tags(row, sampled[cells][0])
+        elif row["is_empty"] or row["status"] != "not reported":
+            tags[cells], unknown = np.nan, unknown + 1
+    return tags, unknown
 
 
 def _fixed(regions: Regions, season: Season, own: SpatialSettings) -> dict[str, float]:
@@ -199,17 +171,8 @@ def _fixed(regions: Regions, season: Season, own: SpatialSettings) -> dict[str, 
     return {name: v for name, v in USUALLY_FIXED.items() if name not in own.free} | idle | own.fixed
 
 
-def _planned(
-    plan: EffortPlan, regions: Regions, effort: Effort, year: int, weeks: Sequence[int]
-) -> Floats:
-    if (plan.effort_year or year) not in effort:
-        raise CannotForecastError(f'has no effort in {plan.effort_year} for the plan "{plan.name}"')
-    planned = _table(effort[plan.effort_year or year], regions, weeks)
-    changed = np.isin(weeks, plan.weeks or weeks)
-    places = list(zip(regions.keys, map(name_key, regions.jurisdictions), strict=True))
-    for name, factor in plan.factors.items():
-        if not any(named := [name_key(name) in place for place in places]):
-            hint = suggestion(name, [*regions.names, *regions.jurisdictions])
-            raise CannotForecastError(f'has no region or jurisdiction "{name}" for its plan.{hint}')
-        planned[np.outer(changed, named)] *= factor
-    return planned
+def _check_coefficients(data: Data, effort: Floats, own: SpatialSettings) -> None:
+    totals = np.bincount(data.season.coast.jurisdiction, effort.sum(axis=0))
+    for name, total in zip(data.names[len(NAMES) :], totals, strict=True):
+        if total and name in data.fixed and name not in own.fixed:
+            raise CannotForecastError(f"{name} is unknown, since that jurisdiction did not fish")

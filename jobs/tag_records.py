@@ -13,9 +13,17 @@ from warehouse.names import known_names
 from warehouse.spelling import name_key
 
 _SURVIVAL = """
+    WITH counted_twice AS (
+        SELECT DISTINCT stock, brood_year, year AS return_year, true AS twice FROM tag_recoveries
+        WHERE recovery_id IS NULL
+        QUALIFY week <= max(last_week) OVER (
+            PARTITION BY tag_code, stock, brood_year, fishery, year
+            ORDER BY week ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+        )
+    )
     SELECT
         *,
-        escaped >= 10 AND unexpanded <= 0.1 * coalesce(tags, 0) AS is_whole,
+        escaped >= 10 AND unexpanded <= 0.1 * coalesce(tags, 0) AND twice IS NULL AS is_whole,
         if(is_whole, caught + escaped, NULL) AS fish,
         CASE WHEN fish <= tagged THEN fish / tagged END AS survival,
         caught / fish AS exploitation_rate
@@ -33,6 +41,7 @@ _SURVIVAL = """
             coalesce(sum(tagged) FILTER (tag_code IS NULL), sum(tagged)) AS tagged
         FROM tag_releases GROUP BY ALL
     ) USING (stock, brood_year)
+    LEFT JOIN counted_twice USING (stock, brood_year, return_year)
     ORDER BY stock, brood_year, return_year
 """
 
@@ -87,4 +96,5 @@ def _survival(rows: pl.DataFrame) -> Results:
     return {TAG_SURVIVAL: TAG_SURVIVAL.conform(rows)}
 
 
-NAMES_JOB, SURVIVAL_JOB = Job("tag names", _plan_names), Job("tag survival", _plan_survival)
+NAMES_JOB = Job("tag names", _plan_names, settles=["tag_catches"])
+SURVIVAL_JOB = Job("tag survival", _plan_survival)

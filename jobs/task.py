@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 
 import forecasting
 import schemas
+from forecasting.series import Series
 from schemas.settings import Settings
 from schemas.table import Table
 
@@ -34,10 +35,14 @@ class Task:
 
 @dataclass(frozen=True)
 class Job:
-    """A product. `plan` lists its tasks, and sees the results of the jobs before it."""
+    """A product. `plan` lists its tasks, and sees the results of the jobs before it.
+
+    It `settles` the views that no later job can change, which are then worked out only once.
+    """
 
     name: str
     plan: Callable[[DuckDBPyConnection, Settings], Sequence[Task]]
+    settles: Sequence[str] = ()
 
 
 def as_results(rows: Mapping[Table, Sequence[Mapping[str, object]]]) -> Results:
@@ -59,6 +64,8 @@ def _canonical(value: object) -> Iterator[bytes]:
         yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
     elif isinstance(value, pl.DataFrame):
         yield value.write_csv().encode()
+    elif isinstance(value, Series) and not value.vintages:
+        yield b"%d %b" % (value.known_ahead, value.years.tobytes() + value.values.tobytes())
     elif isinstance(value, Table):
         yield value.name.encode()
     elif is_dataclass(value):

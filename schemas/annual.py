@@ -104,18 +104,18 @@ class InsideShares(pa.DataFrameModel):
     inside_share: float = proportion("Share of the catch taken inside", nullable=True)
 
 
-STOCKS = Table.of(Stocks, "stocks", key=("stock",))
-RETURNS = Table.of(Returns, "returns", key=("stock", "return_year", "age"))
-ESCAPEMENTS = Table.of(Escapements, "escapements", key=("stock", "return_year", "stream"))
-ABUNDANCES = Table.of(Abundances, "abundances", key=("stock", "quantity", "return_year", "age"))
-AGE_SHARES = Table.of(AgeShares, "age_shares", key=("stock", "return_year", "age"))
-MARINE_SURVIVAL = Table.of(
+STOCKS = Table(Stocks, "stocks", key=("stock",))
+RETURNS = Table(Returns, "returns", key=("stock", "return_year", "age"))
+ESCAPEMENTS = Table(Escapements, "escapements", key=("stock", "return_year", "stream"))
+ABUNDANCES = Table(Abundances, "abundances", key=("stock", "quantity", "return_year", "age"))
+AGE_SHARES = Table(AgeShares, "age_shares", key=("stock", "return_year", "age"))
+MARINE_SURVIVAL = Table(
     MarineSurvival,
     "marine_survival",
     key=("stock", "return_year"),
     one_of=(("survival",), ("smolts",), ("jacks",)),
 )
-INSIDE_SHARES = Table.of(InsideShares, "inside_shares", key=("stock", "return_year"))
+INSIDE_SHARES = Table(InsideShares, "inside_shares", key=("stock", "return_year"))
 
 
 class AnnualSeries(pa.DataFrameModel):
@@ -132,4 +132,4 @@ class AnnualSeries(pa.DataFrameModel):
     derived: bool = column("Whether it comes from derived_series or tag_survival")
 
 
-ANNUAL_SERIES = Table.of(AnnualSeries, "annual_series", key=("stock", "quantity", "year"))
+ANNUAL_SERIES = Table(AnnualSeries, "annual_series", key=("stock", "quantity", "year"))

@@ -86,13 +86,13 @@ class HarvestRisk(pa.DataFrameModel):
     prob_below: float = proportion("Chance of an escapement below the reference point")
 
 
-DERIVED_SERIES = Table.of(DerivedSeries, "derived_series", key=("stock", "quantity", "return_year"))
-AGGREGATE_ESTIMATES = Table.of(
+DERIVED_SERIES = Table(DerivedSeries, "derived_series", key=("stock", "quantity", "return_year"))
+AGGREGATE_ESTIMATES = Table(
     AggregateEstimates, "aggregate_estimates", key=("stock", "return_year", "indicator")
 )
-BROOD_TABLE = Table.of(BroodTable, "brood_table", key=("stock", "brood_year"))
-REFERENCE_POINTS = Table.of(ReferencePoints, "reference_points", key=("stock",))
-OUTLOOK = Table.of(Outlook, "outlook", key=FORECAST_KEY)
-HARVEST_RISK = Table.of(
+BROOD_TABLE = Table(BroodTable, "brood_table", key=("stock", "brood_year"))
+REFERENCE_POINTS = Table(ReferencePoints, "reference_points", key=("stock",))
+OUTLOOK = Table(Outlook, "outlook", key=FORECAST_KEY)
+HARVEST_RISK = Table(
     HarvestRisk, "harvest_risk", key=("stock", "year", "reference_point", "added_exploitation_rate")
 )

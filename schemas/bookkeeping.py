@@ -54,7 +54,7 @@ class StoreFormat(pa.DataFrameModel):
     """The layout of this warehouse."""
 
     version: int = column("Format version")
-    layout: str = column("Hash of the statements that define its views and comments")
+    layout: str = column("Hash of the declarations of its views and comments")
 
 
 class LoadedRow(pa.DataFrameModel):
@@ -73,10 +73,10 @@ class ComputedRow(pa.DataFrameModel):
     )
 
 
-LOADS = Table.of(Loads, "loads", key=("load_id",))
-RUNS = Table.of(Runs, "runs", key=("run_id",))
-TASKS = Table.of(Tasks, "tasks", key=("task",))
-STORE_FORMAT = Table.of(StoreFormat, "store_format")
+LOADS = Table(Loads, "loads", key=("load_id",))
+RUNS = Table(Runs, "runs", key=("run_id",))
+TASKS = Table(Tasks, "tasks", key=("task",))
+STORE_FORMAT = Table(StoreFormat, "store_format")
 
 # Added to the rows of input and result tables. The first shows in the table, all in its history.
 LOADED_ROW = columns_of(LoadedRow)

@@ -47,9 +47,9 @@ class CovariateValues(pa.DataFrameModel):
     value: float = column("The measurement")
 
 
-COVARIATES = Table.of(Covariates, "covariates", key=("covariate", "year", "month"))
-SALINITY = Table.of(Salinity, "salinity", key=("station", "date", "period"))
-SEA_TEMPERATURE = Table.of(SeaTemperature, "sea_temperature", key=("station", "date", "period"))
-COVARIATE_VALUES = Table.of(
+COVARIATES = Table(Covariates, "covariates", key=("covariate", "year", "month"))
+SALINITY = Table(Salinity, "salinity", key=("station", "date", "period"))
+SEA_TEMPERATURE = Table(SeaTemperature, "sea_temperature", key=("station", "date", "period"))
+COVARIATE_VALUES = Table(
     CovariateValues, "covariate_values", key=("covariate", "station", "year", "month")
 )

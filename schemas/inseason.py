@@ -115,15 +115,15 @@ class FisheryRates(Quantiles):
 
 
 _KEY = (*FORECAST_KEY, "as_of")
-INSEASON_FORECASTS = Table.of(InseasonForecasts, "inseason_forecasts", key=_KEY)
-INSEASON_HINDCASTS = Table.of(InseasonHindcasts, "inseason_hindcasts", key=_KEY)
-INSEASON_SKILL = Table.of(
+INSEASON_FORECASTS = Table(InseasonForecasts, "inseason_forecasts", key=_KEY)
+INSEASON_HINDCASTS = Table(InseasonHindcasts, "inseason_hindcasts", key=_KEY)
+INSEASON_SKILL = Table(
     InseasonSkill,
     "inseason_skill",
     key=("stock", "quantity", "model", "week", "month_day", "days_from_peak"),
 )
-SURVIVAL_WARNINGS = Table.of(
+SURVIVAL_WARNINGS = Table(
     SurvivalWarnings, "survival_warnings", key=("stock", "year", "week", "model")
 )
-WARNING_SKILL = Table.of(WarningSkill, "warning_skill", key=("stock", "model"))
-FISHERY_RATES = Table.of(FisheryRates, "fishery_rates", key=(*_KEY, "fishery", "first_week"))
+WARNING_SKILL = Table(WarningSkill, "warning_skill", key=("stock", "model"))
+FISHERY_RATES = Table(FisheryRates, "fishery_rates", key=(*_KEY, "fishery", "first_week"))

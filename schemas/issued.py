@@ -29,4 +29,4 @@ class _Hubverse(pa.DataFrameModel):
 
 
 ISSUED_ROW = columns_of(_IssuedRow)
-HUBVERSE = Table.of(_Hubverse, "hubverse")
+HUBVERSE = Table(_Hubverse, "hubverse")

@@ -104,16 +104,14 @@ class SpatialPlans(_Cohort):
 
 
 _COHORT = ("stock", "year")
-RECOVERY_REGIONS = Table.of(RecoveryRegions, "recovery_regions", key=("region",))
-SPATIAL_FITS = Table.of(SpatialFits, "spatial_fits", key=(*_COHORT, "likelihood"))
-SPATIAL_PARAMETERS = Table.of(
+RECOVERY_REGIONS = Table(RecoveryRegions, "recovery_regions", key=("region",))
+SPATIAL_FITS = Table(SpatialFits, "spatial_fits", key=(*_COHORT, "likelihood"))
+SPATIAL_PARAMETERS = Table(
     SpatialParameters, "spatial_parameters", key=(*_COHORT, "likelihood", "parameter")
 )
-SPATIAL_ABUNDANCE = Table.of(
-    SpatialAbundance, "spatial_abundance", key=(*_COHORT, "week", "region")
-)
-SPATIAL_CATCHES = Table.of(SpatialCatches, "spatial_catches", key=(*_COHORT, "week", "region"))
-SPATIAL_SENSITIVITY = Table.of(
+SPATIAL_ABUNDANCE = Table(SpatialAbundance, "spatial_abundance", key=(*_COHORT, "week", "region"))
+SPATIAL_CATCHES = Table(SpatialCatches, "spatial_catches", key=(*_COHORT, "week", "region"))
+SPATIAL_SENSITIVITY = Table(
     SpatialSensitivity, "spatial_sensitivity", key=(*_COHORT, "change", "parameter")
 )
-SPATIAL_PLANS = Table.of(SpatialPlans, "spatial_plans", key=(*_COHORT, "plan", "outcome"))
+SPATIAL_PLANS = Table(SpatialPlans, "spatial_plans", key=(*_COHORT, "plan", "outcome"))

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from functools import cached_property
+from typing import Any, Literal
 
 import pandera.polars as pa
 import polars as pl
@@ -86,25 +87,25 @@ class Table:
     `short_key` is identified by that part of the key alone.
     """
 
+    model: type[pa.DataFrameModel] = field(compare=False)
     name: str
-    description: str = field(compare=False)
-    columns: tuple[Column, ...] = field(compare=False)
-    key: tuple[str, ...] = field(compare=False)
-    one_of: tuple[tuple[str, ...], ...] = field(compare=False)
-    short_key: tuple[str, ...] = field(compare=False)
-    schema: pa.DataFrameSchema = field(compare=False)
+    key: tuple[str, ...] = field(default=(), compare=False)
+    one_of: tuple[tuple[str, ...], ...] = field(default=(), compare=False)
+    short_key: tuple[str, ...] = field(default=(), compare=False)
+    added: tuple[Column, ...] = field(default=(), compare=False)
 
-    @classmethod
-    def of(
-        cls,
-        model: type[pa.DataFrameModel],
-        name: str,
-        key: tuple[str, ...] = (),
-        one_of: tuple[tuple[str, ...], ...] = (),
-        short_key: tuple[str, ...] = (),
-    ) -> Self:
-        description = " ".join((model.__doc__ or "").split())
-        return cls(name, description, columns_of(model), key, one_of, short_key, model.to_schema())
+    @property
+    def description(self) -> str:
+        return " ".join((self.model.__doc__ or "").split())
+
+    # Building every table's schema would be a tenth of a nightly refresh, which needs few.
+    @cached_property
+    def schema(self) -> pa.DataFrameSchema:
+        return self.model.to_schema()
+
+    @cached_property
+    def columns(self) -> tuple[Column, ...]:
+        return (*columns_of(self.model), *self.added)
 
     @property
     def column_names(self) -> list[str]:

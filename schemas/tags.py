@@ -171,7 +171,7 @@ class TagRecoveries(pa.DataFrameModel):
 
 class TagSurvival(pa.DataFrameModel):
     """Post-season survival and exploitation from tags, for each brood at each age. They are empty
-    unless at least ten fish escaped, and nine tenths of all the tags were expanded."""
+    unless ten fish escaped, nine tenths of all the tags were expanded, and no rows overlap."""
 
     stock: str = stock_name()
     brood_year: int = column("Brood of the fish")
@@ -186,13 +186,13 @@ class TagSurvival(pa.DataFrameModel):
     followed: bool = column("Whether this is the age in the settings, which the forecasts use")
 
 
-TAG_STOCKS = Table.of(TagStocks, "tag_stocks", key=("tag_code",))
-TAG_FISHERIES = Table.of(TagFisheries, "tag_fisheries", key=("fishery_code", "location_code"))
-TAG_RELEASES = Table.of(TagReleases, "tag_releases")
-TAG_RECOVERIES = Table.of(TagRecoveries, "tag_recoveries")
-TAG_SURVIVAL = Table.of(TagSurvival, "tag_survival", key=("stock", "brood_year", "return_year"))
-RELEASES = Table.of(Releases, "releases", key=("stock", "brood_year", "tag_code"))
-CWT_RECOVERIES = Table.of(
+TAG_STOCKS = Table(TagStocks, "tag_stocks", key=("tag_code",))
+TAG_FISHERIES = Table(TagFisheries, "tag_fisheries", key=("fishery_code", "location_code"))
+TAG_RELEASES = Table(TagReleases, "tag_releases")
+TAG_RECOVERIES = Table(TagRecoveries, "tag_recoveries")
+TAG_SURVIVAL = Table(TagSurvival, "tag_survival", key=("stock", "brood_year", "return_year"))
+RELEASES = Table(Releases, "releases", key=("stock", "brood_year", "tag_code"))
+CWT_RECOVERIES = Table(
     CwtRecoveries,
     "cwt_recoveries",
     key=(
@@ -208,7 +208,7 @@ CWT_RECOVERIES = Table.of(
     short_key=("reporting_agency", "year", "recovery_id"),
     one_of=(("observed",), ("estimated",)),
 )
-EFFORT = Table.of(Effort, "effort", key=("fishery", "year", "week"))
-TAG_CATCHES = Table.of(
+EFFORT = Table(Effort, "effort", key=("fishery", "year", "week"))
+TAG_CATCHES = Table(
     TagCatches, "tag_catches", key=("stock", "brood_year", "fishery", "year", "week")
 )

@@ -119,6 +119,7 @@ class _Decision(pa.DataFrameModel):
     as_of: datetime.date = column("Last day of the data used")
     model: str = model_name()
     recommended: bool = column("Whether this is the model to use")
+    basis: str = column("What the run is: total_return, before any harvest, or escapement")
 
 
 class GoalChances(_Decision):
@@ -140,9 +141,9 @@ class HarvestAdvice(_Decision):
 
 
 _SET_KEY = ("fishery", "stock", "date", "set_number")
-TEST_FISHERY = Table.of(TestFishery, "test_fishery", key=_SET_KEY, one_of=(("catch",), ("cpue",)))
-TEST_FISHERY_SETS = Table.of(TestFisherySets, "test_fishery_sets", key=_SET_KEY)
-DAILY_CPUE = Table.of(DailyCpue, "daily_cpue", key=("stock", "date"))
-TEST_FISHERY_SEASONS = Table.of(TestFisherySeasons, "test_fishery_seasons", key=("stock", "year"))
-GOAL_CHANCES = Table.of(GoalChances, "goal_chances", key=("stock", "as_of", "model", "goal"))
-HARVEST_ADVICE = Table.of(HarvestAdvice, "harvest_advice", key=("stock", "as_of", "model"))
+TEST_FISHERY = Table(TestFishery, "test_fishery", key=_SET_KEY, one_of=(("catch",), ("cpue",)))
+TEST_FISHERY_SETS = Table(TestFisherySets, "test_fishery_sets", key=_SET_KEY)
+DAILY_CPUE = Table(DailyCpue, "daily_cpue", key=("stock", "date"))
+TEST_FISHERY_SEASONS = Table(TestFisherySeasons, "test_fishery_seasons", key=("stock", "year"))
+GOAL_CHANCES = Table(GoalChances, "goal_chances", key=("stock", "as_of", "model", "goal"))
+HARVEST_ADVICE = Table(HarvestAdvice, "harvest_advice", key=("stock", "as_of", "model"))

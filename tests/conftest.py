@@ -94,3 +94,31 @@ def user(empty_workspace, tmp_path, capsys):
 @pytest.fixture
 def demo(demo_workspace, tmp_path, capsys):
     return User(shutil.copytree(demo_workspace, tmp_path / "demo"), capsys)
+
+
+def part_of_the_example(name, *numbers):
+    """A fixture with some of the example's files, for tests that recompute all that it holds."""
+
+    @pytest.fixture(scope="session", name=f"{name}_workspace")
+    def workspace(empty_workspace, tmp_path_factory):
+        root = shutil.copytree(empty_workspace, tmp_path_factory.mktemp(name) / name)
+        example = ROOT / "warehouse" / "example"
+        shutil.copy(example / "settings.toml", root / "salmoncast.toml")
+        files = [str(next(example.glob(f"{number:02}_*"))) for number in numbers]
+        for arguments in (["import", *files], ["refresh"]):
+            with pytest.raises(SystemExit) as stop:
+                main(["-w", str(root), *arguments])
+            assert not stop.value.code
+        return root
+
+    @pytest.fixture(name=name)
+    def copy(request, tmp_path, capsys):
+        root = request.getfixturevalue(f"{name}_workspace")
+        return User(shutil.copytree(root, tmp_path / name), capsys)
+
+    return workspace, copy
+
+
+_chum_workspace, _chum = part_of_the_example("chum", 12, 17)
+_tagged_workspace, _tagged = part_of_the_example("tagged", 1, 5, 6, 14, 15, 16)
+_ocean_workspace, _ocean = part_of_the_example("ocean", 1, 13, 20, 21, 22)

@@ -20,6 +20,7 @@ def back_up(workspace: Workspace, file: Path, say: Say) -> None:
     # This settles any write that was cut short, so that the store is one whole file.
     with open_store(workspace, "backup", say):
         pass
+    file.parent.mkdir(parents=True, exist_ok=True)
     unfinished = file.with_name(f"{file.name}.part")
     try:
         with (
@@ -37,8 +38,11 @@ def restore(file: Path, workspace: Workspace, say: Say) -> None:
     """Into a folder that has no store, so that nothing is ever overwritten."""
     if workspace.store.exists():
         raise UserError(
-            f"{workspace.root.resolve()} has a store. Restore into a new folder, with -w DIR."
+            f"{workspace.root.resolve()} has a store. Restore into a new folder, with -w DIR; "
+            "it needs no `init`."
         )
+    if not file.is_file():
+        raise UserError(f"There is no file {file}.")
     for folder in (workspace.inbox, workspace.exports, workspace.store_folder):
         folder.mkdir(parents=True, exist_ok=True)
     unfinished = workspace.store.with_suffix(".new")

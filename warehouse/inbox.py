@@ -13,7 +13,9 @@ from schemas.settings import InboxFiles
 from warehouse.errors import UserError
 from warehouse.loading import Load, load_file
 from warehouse.readers.reading import ReadOptions
-from warehouse.workspace import Workspace
+from warehouse.workspace import REASONS, Workspace, reasons_for
+
+_ABOUT_OPTIONS = "\nFor the inbox, give such options under [[inbox]] in salmoncast.toml."
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,15 @@ def load_inbox(
             loads.append(load_file(db, path, _options(path, known_files)))
         except UserError as error:
             place = _free_place(workspace.rejected, path)
-            place.with_name(f"{place.name}.reasons.txt").write_text(f"{error}\n", encoding="utf-8")
-            rejections.append(Rejection(place, str(error)))
+            reasons = f"{error}{_ABOUT_OPTIONS if ' --' in str(error) else ''}"
+            reasons_for(place).write_text(f"{reasons}\n", encoding="utf-8")
+            rejections.append(Rejection(place, reasons))
         else:
             place = _free_place(workspace.inbox / "loaded", path)
         path.rename(place)
+    for reasons_file in workspace.rejected.glob(f"*{REASONS}"):
+        if not reasons_file.with_name(reasons_file.name.removesuffix(REASONS)).exists():
+            reasons_file.unlink()
     return loads, rejections
 
 
@@ -62,7 +68,13 @@ def _options(path: Path, known_files: Sequence[InboxFiles]) -> ReadOptions:
         if fnmatch(path.name.casefold(), known.files.casefold()):
             supplied = {name: str(value) for name, value in known.set.items()}
             return ReadOptions(
-                known.table, supplied, known.decimal, known.date_order, known.map, known.sheet
+                known.table,
+                supplied,
+                known.decimal,
+                known.date_order,
+                known.map,
+                known.sheet,
+                known.wide,
             )
     return ReadOptions()
 

@@ -3,12 +3,17 @@
 An input or result table `t` is a view of the current rows of `t_history`, which keeps them all.
 """
 
+import hashlib
 from collections.abc import Iterator, Sequence
-from importlib.resources import files
+from functools import cache
+from pathlib import Path
 
+import schemas
 from schemas.bookkeeping import COMPUTED_ROW, LOADED_ROW
 from schemas.catalog import BOOKKEEPING, INPUTS, RESULTS, VIEWS
 from schemas.table import Column, Table
+
+_VIEWS = Path(__file__).with_name("views")
 
 
 def history_of(table: Table) -> str:
@@ -29,7 +34,7 @@ def statements() -> Iterator[str]:
     for table in RESULTS:
         yield from _with_history(table, COMPUTED_ROW, "replaced_by IS NULL")
     for view in VIEWS:
-        query = (files("warehouse") / "views" / f"{view.name}.sql").read_text(encoding="utf-8")
+        query = (_VIEWS / f"{view.name}.sql").read_text(encoding="utf-8")
         yield from _view(view.name, _described(view), view.columns, f"(\n{query}\n)")
 
 
@@ -65,3 +70,11 @@ def _described(table: Table) -> str:
 
 def _literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
+
+
+@cache
+def source_hash() -> str:
+    """Of all that the statements are made from, which is far quicker than making them."""
+    declarations = sorted(Path(schemas.__file__).parent.glob("*.py"))
+    sources = (*declarations, *sorted(_VIEWS.glob("*.sql")), Path(__file__))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

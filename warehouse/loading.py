@@ -70,6 +70,7 @@ def load_stream(
     said = {
         "set": dict(contents.supplied),
         "map": dict(options.mapped),
+        "wide": dict(options.wide),
         "sheet": options.sheet,
         "decimal": options.decimal,
         "date_order": options.date_order,

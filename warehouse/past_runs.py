@@ -1,6 +1,8 @@
 """Looking at the results as they stood after an earlier run, and at what changed between two."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -37,6 +39,7 @@ class Difference:
     forecasts: Rows
     loads: Rows
     settings_changed: bool
+    replayed: Mapping[int, date]
 
 
 def difference(db: DuckDBPyConnection, first: int | None, second: int | None) -> Difference:
@@ -68,6 +71,7 @@ def difference(db: DuckDBPyConnection, first: int | None, second: int | None) ->
         fetch(db, forecasts),
         fetch(db, loads, old=old["loads"], new=new["loads"]),
         old["settings"] != new["settings"],
+        {each["run_id"]: each["as_of"] for each in (old, new) if each["as_of"]},
     )
 
 

@@ -3,8 +3,8 @@
 from duckdb import DuckDBPyConnection
 
 from schemas import inseason, results, testfishery
-from schemas.catalog import RESULTS
 from warehouse.layout import history_of
+from warehouse.results import holding
 
 # Each run repeats these for every day of the season so far. Its last day is what it issued.
 _DAILY = (
@@ -18,12 +18,8 @@ _DAILY = (
 def prune(db: DuckDBPyConnection, run_id: int, keep_runs: int) -> None:
     """Drop the bulky rows that were replaced `keep_runs` or more runs ago."""
     old = f"replaced_by <= {run_id - keep_runs}"
-    counts = " UNION ALL ".join(
-        f"SELECT '{t.name}' FROM {history_of(t)} WHERE {old} HAVING count(*) > 0" for t in RESULTS
-    )
-    affected = {name for (name,) in db.execute(counts).fetchall()}
-    for table in RESULTS:
-        if table.name in affected and table != results.FORECASTS:
+    for table in holding(db, old):
+        if table != results.FORECASTS:
             history = history_of(table)
             last_day = f"(SELECT max(as_of) FROM {history} WHERE run_id = stored.run_id"
             last_day += " AND task = stored.task)"

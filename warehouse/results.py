@@ -26,14 +26,24 @@ def fingerprints(db: DuckDBPyConnection, job: str) -> dict[str, str]:
     return dict(db.execute("SELECT task, fingerprint FROM tasks WHERE job = ?", [job]).fetchall())
 
 
+def holding(db: DuckDBPyConnection, condition: str, **parameters: object) -> list[Table]:
+    """The result tables whose history has such rows. One query is quicker than one for each."""
+    probes = (
+        f"SELECT {place} FROM {history_of(table)} WHERE {condition} HAVING count(*) > 0"
+        for place, table in enumerate(RESULTS)
+    )
+    found = db.execute(" UNION ALL ".join(probes), parameters).fetchall()
+    return [RESULTS[place] for (place,) in sorted(found)]
+
+
 def retire(db: DuckDBPyConnection, run_id: int, tasks: Collection[str]) -> None:
     if not tasks:
         return
-    listed = "task IN (SELECT unnest($tasks))"
-    for table in RESULTS:
+    listed = "list_contains($tasks, task)"
+    current = f"replaced_by IS NULL AND {listed}"
+    for table in holding(db, current, tasks=list(tasks)):
         db.execute(
-            f"UPDATE {history_of(table)} SET replaced_by = $run "
-            f"WHERE replaced_by IS NULL AND {listed}",
+            f"UPDATE {history_of(table)} SET replaced_by = $run WHERE {current}",
             {"run": run_id, "tasks": list(tasks)},
         )
     db.execute(f"DELETE FROM tasks WHERE {listed}", {"tasks": list(tasks)})
@@ -41,7 +51,7 @@ def retire(db: DuckDBPyConnection, run_id: int, tasks: Collection[str]) -> None:
 
 def combined(computed: Sequence[Computed]) -> dict[Table, pl.DataFrame]:
     """The tasks' rows for each table, with the task's name on each."""
-    tables = dict.fromkeys(table for each in computed for table in each.results)
+    tables = dict.fromkeys(t for each in computed for t, rows in each.results.items() if len(rows))
     return {
         table: pl.concat(
             each.results[table].with_columns(task=pl.lit(each.task))

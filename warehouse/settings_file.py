@@ -31,7 +31,9 @@ def _describe(error: Any, text: str) -> str:
     # Where a setting has two forms, pydantic adds the form's name to the path.
     keys = [part for part in error["loc"] if isinstance(part, str) and not _FORM.fullmatch(part)]
     name = ".".join(key if key.isidentifier() else f'"{key}"' for key in keys)
-    if error["type"] == "extra_forbidden":
+    if error["type"] == "extra_forbidden" and keys[-1] in Settings.model_fields:
+        cause = f"unknown setting {name}. Move {keys[-1]} above the first [section]."
+    elif error["type"] == "extra_forbidden":
         cause = f"unknown setting {name}.{suggestion(keys[-1], _known_keys())}"
     elif error["type"] == "missing":
         cause = f"{name} is required."

@@ -4,17 +4,20 @@ import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
 from warehouse.published import Rows
 from warehouse.queries import advisories
-from warehouse.workspace import Workspace
+from warehouse.wording import counted
+from warehouse.workspace import Workspace, reasons_for
 
 _LAST_REFRESH = "FROM runs WHERE kind = 'refresh' ORDER BY run_id DESC LIMIT 1"
 # A run may take a while, and be retried.
 _GRACE = timedelta(hours=2)
+_NOT_LOADED = "inbox/rejected/"
 
 
 def _staleness(db: DuckDBPyConnection, workspace: Workspace) -> str | None:
@@ -36,17 +39,19 @@ def _staleness(db: DuckDBPyConnection, workspace: Workspace) -> str | None:
 
 def cautions(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
     """What a reader of the results must know: that they are stale, or that some are missing."""
-    return list(filter(None, [_staleness(db, workspace), *_of_last_run(db, "failures")]))
+    failed = [line for line in _of_last_run(db, "failures") if not line.startswith(_NOT_LOADED)]
+    rejected = map(describe_rejected, workspace.rejected_files())
+    return list(filter(None, [_staleness(db, workspace), *failed, *rejected]))
 
 
 def faults(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
     """What a monitor should raise."""
-    found = [*cautions(db, workspace), *map(describe_rejected, workspace.rejected_files())]
+    found = cautions(db, workspace)
     if (due := next_run(workspace)) and datetime.now(UTC) > due + _GRACE:
         found.append(f"The scheduler has missed its run of {due:%Y-%m-%d %H:%M %Z}.")
     if workspace.failure.exists():
         found.append(workspace.failure.read_text(encoding="utf-8"))
-    return list(dict.fromkeys([*found, *_stale_feeds(db, workspace)]))
+    return [*found, *_stale_feeds(db, workspace)]
 
 
 def remarks(db: DuckDBPyConnection) -> list[str]:
@@ -57,8 +62,9 @@ def remarks(db: DuckDBPyConnection) -> list[str]:
 def next_run(workspace: Workspace) -> datetime | None:
     """As the scheduler last announced it. One that stops cleanly withdraws it."""
     try:
-        return datetime.fromisoformat(workspace.next_run.read_text(encoding="utf-8"))
-    except (FileNotFoundError, ValueError):
+        when, zone = workspace.next_run.read_text(encoding="utf-8").split()
+        return datetime.fromisoformat(when).astimezone(ZoneInfo(zone))
+    except (FileNotFoundError, ValueError, KeyError):
         return None
 
 
@@ -74,16 +80,25 @@ def _stale_feeds(db: DuckDBPyConnection, workspace: Workspace) -> Iterator[str]:
         yield str(error)
         return
     now = datetime.now(UTC).replace(tzinfo=None)
-    loaded = {table: when for table, *_, when in freshness(db).values}
+    fed = {table: _last_fed(latest, loaded) for table, _, latest, _, loaded in freshness(db).values}
     for season in seasons:
         for table, days in season.feeds.items():
             since = now - timedelta(days=days)
-            if season.holds(now) and season.holds(since) and (loaded.get(table) or since) <= since:
-                yield f"The feed of {table} is stale: nothing has been loaded for {days} days."
+            if season.holds(now) and season.holds(since) and fed.get(table, since) <= since:
+                yield f"The feed of {table} is stale: nothing new for {counted(days, 'day')}."
+
+
+def _last_fed(latest: str | None, loaded: datetime) -> datetime:
+    """Loading old days again does not make a daily feed fresh."""
+    if latest and "-" in latest:
+        return min(loaded, datetime.fromisoformat(latest) + timedelta(days=1))
+    return loaded
 
 
 def describe_rejected(path: Path) -> str:
-    return f"inbox/rejected/{path.name} was not loaded; the reasons are beside it."
+    reasons = reasons_for(path)
+    first = reasons.read_text(encoding="utf-8").partition("\n")[0] if reasons.exists() else ""
+    return f"{_NOT_LOADED}{path.name} was not loaded. {first}".strip()
 
 
 def _of_last_run(db: DuckDBPyConnection, column: str) -> list[str]:
@@ -99,7 +114,7 @@ def last_run(db: DuckDBPyConnection) -> str | None:
     run_id, started_at, seconds, computed, unchanged = run
     return (
         f"Run {run_id} began {started_at:%Y-%m-%d %H:%M} UTC and took {seconds:.1f} s: "
-        f"{computed} tasks computed, {unchanged} unchanged."
+        f"{counted(computed, 'task')} computed, {unchanged} unchanged."
     )
 
 

@@ -1,10 +1,8 @@
 """The writer's own database: making it, opening it and bringing it up to date."""
 
-import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -128,7 +126,7 @@ def _bring_up_to_date(db: DuckDBPyConnection, workspace: Workspace, say: Say) ->
         _copy(db, backup)
         say(f"Upgrading the store to format {latest}; the old one is {backup}.")
     if version < latest or db.execute("SELECT layout FROM store_format").fetchall() != [
-        (_layout_hash(),)
+        (layout.source_hash(),)
     ]:
         with transaction(db):
             migrations.migrate(db, version)
@@ -146,10 +144,5 @@ def _lay_out(db: DuckDBPyConnection) -> None:
         db.execute(statement)
     db.execute("DELETE FROM store_format")
     db.execute(
-        "INSERT INTO store_format VALUES (?, ?)", [migrations.latest_format(), _layout_hash()]
+        "INSERT INTO store_format VALUES (?, ?)", [migrations.latest_format(), layout.source_hash()]
     )
-
-
-@cache
-def _layout_hash() -> str:
-    return hashlib.sha256("\n".join(layout.statements()).encode()).hexdigest()

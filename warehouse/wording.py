@@ -1,6 +1,7 @@
 """Figures and names as a biologist would write them."""
 
 from collections.abc import Mapping
+from datetime import date, timedelta
 from math import floor, log10
 from typing import Any
 
@@ -66,3 +67,25 @@ def warning_sentence(r: Mapping[str, Any]) -> str:
         f"{chance(r['prob_critical'])} chance that marine survival is at or below "
         f"{amount(r['critical_survival'], 'proportion')}."
     )
+
+
+def before_harvest(basis: str) -> str:
+    """Lest the chance of a total return above a goal be taken for that of as many spawners."""
+    return ", before any harvest" * (basis == "total_return")
+
+
+def harvest_terms(r: Mapping[str, Any]) -> str:
+    terms = f": {percent(r['harvest_rate'])}, or {amount(r['potential_catch'], 'fish')} fish"
+    return f"{r['action']}{terms if r['harvest_rate'] else ''}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def day(when: date) -> str:
+    return f"{when.day} {when:%b}"
+
+
+def day_of_season(r: Mapping[str, Any], quantile: str) -> str:
+    return day(r["season_start"] + timedelta(days=round(r[quantile]) - 1))

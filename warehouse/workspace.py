@@ -7,6 +7,11 @@ from warehouse.errors import UserError
 
 # Agencies sit behind firewalls, where a download would hang.
 OFFLINE = {"autoinstall_known_extensions": "false"}
+REASONS = ".reasons.txt"
+
+
+def reasons_for(rejected: Path) -> Path:
+    return rejected.with_name(rejected.name + REASONS)
 
 
 @dataclass(frozen=True)
@@ -89,9 +94,12 @@ class Workspace:
         return sorted(files, key=lambda path: (path.stat().st_mtime_ns, path.name))
 
     def rejected_files(self) -> list[Path]:
-        return sorted(p for p in self.rejected.glob("*") if not p.name.endswith(".reasons.txt"))
+        return sorted(p for p in self.rejected.glob("*") if not p.name.endswith(REASONS))
 
     def not_a_workspace(self) -> UserError:
+        for parent in self.root.resolve().parents:
+            if Workspace(parent).store.exists():
+                return UserError(f"This is inside the workspace {parent}. Name that with -w.")
         return UserError(
             f"{self.root.resolve()} is not a salmoncast workspace. Name one with -w DIR, "
             "or make one with `salmoncast init` or `salmoncast demo`."

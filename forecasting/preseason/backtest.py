@@ -1,22 +1,26 @@
 """The one loop that runs pre-season models, handing each only what was known at the time."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
+
+import numpy as np
 
 from forecasting.arrays import Floats
 from forecasting.errors import CannotForecastError
-from forecasting.preseason import ensemble, naive
+from forecasting.preseason import dynamic, ensemble, naive
 from forecasting.preseason.choice import Choice, PastErrors
 from forecasting.preseason.ensemble import Ensemble
 from forecasting.preseason.history import History
 from forecasting.preseason.model import Model, Prediction
 from forecasting.preseason.registry import MODELS
 from forecasting.scales import Scale
+from forecasting.series import Series
 
 YEARS_BEFORE_FIRST_HINDCAST = 10
 _YEARS_THAT_SHOW_A_LINE = 6
 Rule = Literal["ensemble", "lowest_rmse", "best_naive"]
+_LIMIT = f"{naive.MAX_FOLD_BEYOND_RECORD}-fold outside the record"
 _NAIVE = frozenset(model.name for model in naive.MODELS)
 
 
@@ -74,7 +78,8 @@ def backtest(history: History, year: int, models: Sequence[Model] = MODELS) -> B
         medians = {name: prediction.median for name, prediction in forecast.predictions.items()}
         errors.learn(earlier, medians, observed)
         if forecast.weights:
-            outcome = History(history.target.known_before(earlier + 1), history.scale).z[-1]
+            with_outcome = Series.of(known.target.as_dict() | {earlier: observed})
+            outcome = History(with_outcome, history.scale).z[-1]
             blender.learn(
                 {name: medians[name] for name in forecast.weights}, medians[ensemble.NAME], outcome
             )
@@ -90,24 +95,27 @@ def _forecast_year(
     errors: PastErrors,
     blender: Ensemble,
 ) -> YearForecast:
-    predictions, notes = {}, {}
+    predictions, notes, held = {}, {}, []
     for model in models:
         try:
             if model.applies(known):
-                predictions[model.name] = model.predict(known, year)
+                own = model.predict(known, year)
+                predictions[model.name] = _near_the_record(own, known)
+                held += [model.name] * (predictions[model.name] is not own)
         except CannotForecastError as reason:
             notes[model.name] = str(reason)
     issued = [m for m in models if m.name in predictions and predictions[m.name].distribution]
     chosen: dict[Rule, str] = {}
     weights: Mapping[str, float] = {}
-    members = {model.name: model.weight for model in issued if model.weight}
+    members = {m.name: m.weight for m in models if m.weight and (m in issued or m.name in held)}
     if any(not model.published for model in issued):
-        blend = blender.blend({name: predictions[name].median for name in members}, members)
-        predictions[ensemble.NAME], weights, chosen["ensemble"] = (
-            blend.prediction,
-            blend.weights,
-            ensemble.NAME,
-        )
+        medians = {name: predictions[name].median for name in members}
+        widening, about_gap = _across_gap(known, year)
+        blend = blender.blend(medians, members, widening)
+        limited = [f"holds {name} to {_LIMIT}" for name in held if name in members]
+        note = "; ".join(filter(None, [about_gap, known.stand_in_note, *limited])) or None
+        predictions[ensemble.NAME] = replace(blend.prediction, note=note)
+        weights, chosen["ensemble"] = blend.weights, ensemble.NAME
     if comparison := errors.lowest_rmse([model.name for model in issued if model.published]):
         chosen["lowest_rmse"] = comparison.model
     if best_naive := errors.lowest_rmse([model.name for model in issued if model.name in _NAIVE]):
@@ -129,3 +137,24 @@ def _forecast_year(
         comparison,
         chosen,
     )
+
+
+def _near_the_record(prediction: Prediction, known: History) -> Prediction:
+    """A regression can run away when its predictor does. Its direction still counts."""
+    if len(known.target) < dynamic.MIN_YEARS:
+        return prediction
+    margin = np.log(naive.MAX_FOLD_BEYOND_RECORD) + 1e-9
+    low, high = known.scale.back(np.array([known.z.min() - margin, known.z.max() + margin]))
+    if low <= prediction.median <= high:
+        return prediction
+    reason = f"its forecast of {prediction.median:.3g} is more than {_LIMIT}"
+    return Prediction(float(np.clip(prediction.median, low, high)), None, reason)
+
+
+def _across_gap(known: History, year: int) -> tuple[float, str | None]:
+    """How much less sure the level is for the years that are missing, and a note of them."""
+    years = known.target.years.tolist()
+    if len(years) < dynamic.MIN_YEARS or year <= next_year(years):
+        return 1.0, None
+    near, far = (dynamic.own_level(known, each).spread for each in (next_year(years), year))
+    return max(far / near, 1.0), f"has no value since {years[-1]}"

@@ -1,5 +1,7 @@
 """The ensemble's own members. Each is a regression with a drifting level."""
 
+from functools import partial
+
 import numpy as np
 
 from forecasting.arrays import Floats
@@ -49,13 +51,15 @@ def _transformed(history: History) -> Series:
     return Series(history.target.years, history.z)
 
 
+def own_level(history: History, year: int) -> Fit:
+    return _level(_transformed(history), year, history.species)
+
+
 def _local_level(history: History, year: int) -> Prediction:
-    return _prediction(history.scale, _level(_transformed(history), year, history.species))
+    return _prediction(history.scale, own_level(history, year))
 
 
-def _drifting_sibling(history: History, year: int) -> Prediction:
-    if sibling.by_ages(history):
-        return _drifting_ages(history, year)
+def _drifting_jacks(history: History, year: int) -> Prediction:
     years = np.append(history.target.years, year)
     # A season without jacks is bad news, not no news.
     x = np.log(history.jacks.at(years) + 0.5)
@@ -75,8 +79,6 @@ def _drifting_ages(history: History, year: int) -> Prediction:
         else:
             fit = _level(series, year, history.species)
         parts[age] = StudentT(Scale.LOG, fit.location, fit.spread, fit.degrees_of_freedom)
-    if not parts:
-        raise CannotForecastError("needs returns at two successive ages")
     total = sibling.distribution_of_sum(list(parts.values()), correlation=0.25)
     return Prediction(float(total.quantiles(np.array([0.5]))[0]), total, by_age=parts)
 
@@ -110,7 +112,11 @@ def _spawner(history: History, year: int) -> Prediction:
 
 LOCAL_LEVEL = Model("local_level", _local_level, weight=1, published=False)
 DRIFTING_SIBLING = Model(
-    "drifting_sibling", _drifting_sibling, sibling.has_siblings, weight=5, published=False
+    "drifting_sibling",
+    partial(sibling.by_ages_or_jacks, _drifting_ages, _drifting_jacks),
+    sibling.has_siblings,
+    weight=5,
+    published=False,
 )
 REGIONAL = Model(
     "regional", _regional, lambda history: bool(len(history.regional)), weight=1.5, published=False

@@ -43,14 +43,16 @@ class Ensemble:
         usual = _WEIGHT_OF_USUAL * USUAL_ERROR
         return (self._errors / _MEAN_ABSOLUTE_T + usual) / (self._years + _WEIGHT_OF_USUAL)
 
-    def blend(self, medians: Mapping[str, float], prior_weights: Mapping[str, float]) -> Blend:
+    def blend(
+        self, medians: Mapping[str, float], prior_weights: Mapping[str, float], widening: float
+    ) -> Blend:
         advantages = np.array([self._advantage.get(name, 0.0) for name in medians])
         weights = np.array([prior_weights[name] for name in medians]) * np.exp(
             _LEARNING_RATE * advantages
         )
         weights /= weights.sum()
         location = float(weights @ self._forward(list(medians.values())))
-        distribution = StudentT(self.scale, location, self._spread, _DEGREES_OF_FREEDOM)
+        distribution = StudentT(self.scale, location, widening * self._spread, _DEGREES_OF_FREEDOM)
         prediction = Prediction(float(self.scale.back(np.array(location))), distribution)
         return Blend(prediction, dict(zip(medians, weights.tolist(), strict=True)))
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from forecasting.arrays import Floats
 from forecasting.scales import Scale
 from forecasting.series import Series
@@ -61,5 +63,26 @@ class History:
 
     @cached_property
     def z(self) -> Floats:
-        """The target on its log or logit scale."""
-        return self.scale.forward(self.scale.off_the_bounds(self.target.values))
+        """The target on its log or logit scale.
+
+        A lone zero may be a poor survey, and counts as a poor year. Repeated zeros are believed.
+        """
+        values = self.scale.off_the_bounds(self.target.values)
+        if (is_zero := self.target.values == 0).any():
+            is_repeated = is_zero & (np.convolve(is_zero, np.ones(5))[2:-2] > 1)
+            values = np.where(is_repeated, self.scale.next_to_nothing(self.target.values), values)
+        return self.scale.forward(values)
+
+    @cached_property
+    def stand_in_note(self) -> str | None:
+        """What `z` makes of the values that have no log or logit."""
+        values, used = self.target.values, self.scale.back(self.z)
+        notes = [
+            f"counts {name} as {' or '.join(f'{v:g}' for v in np.unique(used[found]))}"
+            for name, found in (
+                ("zero", values == 0),
+                ("1", (values == 1) & (self.scale is Scale.LOGIT)),
+            )
+            if found.any()
+        ]
+        return "; ".join(notes) or None

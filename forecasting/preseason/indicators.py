@@ -58,7 +58,8 @@ def _wild_scalar(
     of_log_survival = variance * np.exp(2 * log_expit(-mean))
     error = np.sqrt(of_log_survival + ratios.var(ddof=1) * (1 + 1 / len(ratios)))
     # Welch and Satterthwaite's degrees of freedom, for the part that rests on the few ratios.
-    freedom = min((len(ratios) - 1) * (error**2 / (error**2 - of_log_survival + 1e-12)) ** 2, 30)
+    dilution = max(error**2 / (error**2 - of_log_survival + 1e-12), 1)
+    freedom = min((len(ratios) - 1) * dilution**2, 30)
     distribution = StudentT(Scale.LOG, location, error, freedom)
     note = f"{smolts:,.0f} smolts at {scalar:.2g} times {name}'s survival"
     return Prediction(float(np.exp(location)), distribution, note)

@@ -21,6 +21,9 @@ class Prediction:
     by_age: Mapping[int, Distribution] = field(default_factory=dict)
 
 
+Predict = Callable[[History, int], Prediction]
+
+
 def _always(history: History) -> bool:
     return True
 
@@ -34,7 +37,7 @@ class Model:
     """
 
     name: str
-    predict: Callable[[History, int], Prediction]
+    predict: Predict
     applies: Callable[[History], bool] = _always
     weight: float = 0.0
     published: bool = True

@@ -74,8 +74,8 @@ def _predict(
     notes = []
     if target.years[-window] != year - window:
         notes.append(f"bridges a gap, using {', '.join(map(str, target.years[-window:]))}")
-    if not target.values.all():
-        notes.append(f"counts zero as {scale.back(z.min()):g}")
+    if history.stand_in_note:
+        notes.append(history.stand_in_note)
     if spread < 1e-9:
         notes.append("past errors never varied, so the intervals have no width")
     distribution = StudentT(scale, float(forecasts[-1]), spread, len(errors) - 1)

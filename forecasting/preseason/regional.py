@@ -1,6 +1,7 @@
 """The year effect that the stocks of a region share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,4 +35,8 @@ def year_effects(stocks: Sequence[Series], scale: Scale) -> Series:
             effects[year] = effect
         sums[seen] = _DISCOUNT * sums[seen] + row[seen] - effect
         weights[seen] = _DISCOUNT * weights[seen] + 1
-    return Series.of(effects)
+    # No forecast made before the region had enough stocks may use it.
+    joined = np.isfinite(values).cumsum(axis=0).astype(bool).sum(axis=1)
+    enough = years[joined >= MIN_STOCKS].min(initial=years.max(initial=0))
+    too_early = {year: Series() for year in range(years.min(initial=enough), enough + 1)}
+    return replace(Series.of(effects), vintages=too_early)

@@ -14,7 +14,7 @@ from forecasting.importance import even_points
 from forecasting.preseason import naive
 from forecasting.preseason.history import History
 from forecasting.preseason.line import Line, PublishedLine, line_for, log_or_nan
-from forecasting.preseason.model import Model, Prediction
+from forecasting.preseason.model import Model, Predict, Prediction
 from forecasting.scales import Scale
 from forecasting.series import Series
 
@@ -24,11 +24,28 @@ _USUAL_CORRELATION, _WEIGHT_OF_USUAL = 0.25, 10
 
 
 def has_siblings(history: History) -> bool:
-    return bool(len(history.jacks)) or len(history.returns_by_age) > 1
+    return bool(len(history.jacks)) or _has_ages(history)
 
 
-def by_ages(history: History) -> bool:
-    return len(history.returns_by_age) > 1
+def _has_ages(history: History) -> bool:
+    """Shares that mostly repeat were assumed, and would make a false sibling model."""
+    counts = np.array([s.values for s in history.returns_by_age.values() if s.values.any()])
+    if len(counts) < 2:
+        return False
+    shares = (counts / counts.sum(axis=0).clip(1e-9)).round(9)
+    return 2 * len(set(map(tuple, shares.T.tolist()))) > len(shares.T)
+
+
+def by_ages_or_jacks(
+    by_ages: Predict, by_jacks: Predict, history: History, year: int
+) -> Prediction:
+    if _has_ages(history):
+        try:
+            return by_ages(history, year)
+        except CannotForecastError:
+            if not len(history.jacks):
+                raise
+    return by_jacks(history, year)
 
 
 def _jacks_and_smolts(history: History, year: int) -> tuple[float, float]:
@@ -59,18 +76,19 @@ def _from_jacks(published: PublishedLine | None, history: History, year: int) ->
 
 def log_returns_by_age(history: History) -> Mapping[int, Series]:
     """The ages that return in most years, with zero counted as half the smallest other value."""
-    return {
+    logs = {
         age: Series(series.years, np.log(Scale.LOG.off_the_bounds(series.values)))
         for age, series in sorted(history.returns_by_age.items())
         if 2 * np.count_nonzero(series.values) > len(series)
     }
+    if not any(age - 1 in logs for age in logs):
+        raise CannotForecastError("needs returns at two successive ages")
+    return logs
 
 
 def _from_ages(history: History, year: int) -> Prediction:
     """Each age from the one before, and an age with none before it by its three-year average."""
     logs, parts, errors = log_returns_by_age(history), {}, []
-    if not any(age - 1 in logs for age in logs):
-        raise CannotForecastError("needs returns at two successive ages")
     for age, series in logs.items():
         if age - 1 not in logs:
             parts[age] = _three_year_average(series)
@@ -120,13 +138,7 @@ def _deviates(count: int, degrees_of_freedom: float) -> Floats:
     )
 
 
-def _predict(published: PublishedLine | None, history: History, year: int) -> Prediction:
-    if by_ages(history) and not published:
-        return _from_ages(history, year)
-    return _from_jacks(published, history, year)
-
-
 def model(published: PublishedLine | None = None) -> Model:
-    return Model(
-        "sibling", partial(_predict, published), has_siblings, weight=1.0 if published else 0
-    )
+    by_jacks = partial(_from_jacks, published)
+    predict = by_jacks if published else partial(by_ages_or_jacks, _from_ages, by_jacks)
+    return Model("sibling", predict, has_siblings, weight=1.0 if published else 0)

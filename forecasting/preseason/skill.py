@@ -63,10 +63,7 @@ def _scores(
     naive = np.array([year.quantiles[year.chosen.get("best_naive", name)] for year, name in cases])
     observed = np.array([year.observed for year, _ in cases])
     own, errors = skill(quantiles, observed, result.scale), quantiles[:, P50] - observed
-    transformable = result.scale.off_the_bounds(np.append(observed, quantiles[:, P50]))[
-        : len(cases)
-    ]
-    naive_wis = float(weighted_interval_score(naive, transformable, result.scale).mean())
+    naive_wis = float(weighted_interval_score(naive, observed, result.scale).mean())
     change = float(np.abs(observed - [year.previous for year, _ in cases]).mean())
     return Scores(
         skill=own,

@@ -28,11 +28,12 @@ class BroodTable:
     @classmethod
     def of(cls, history: History) -> Self:
         """An age's return is the year's total times its share."""
-        if not history.age_shares:
+        ages = sorted(age for age, shares in history.age_shares.items() if shares.values.any())
+        if not ages:
             raise CannotForecastError(
                 "needs ages: load returns by age or `age_shares`, or set age_shares in the settings"
             )
-        years, ages = history.spawners.years, sorted(history.age_shares)
+        years = history.spawners.years
         returns = [history.target.at(years + a) * history.age_shares[a].at(years + a) for a in ages]
         return cls(years, history.spawners.values, np.array(ages), np.array(returns).T)
 

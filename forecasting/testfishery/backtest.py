@@ -48,6 +48,12 @@ class SeasonData:
     def is_whole(self) -> bool:
         return bool(self.season.final) and _spans_the_run(self.season, [*self.others, self.season])
 
+    @property
+    def share_missed(self) -> float:
+        """How much of a usual season's catch comes before this one's first day."""
+        eve = self.season.days[:1] - 1
+        return median([float(o.cumulative(eve)[0]) / o.final for o in self.others] or [0.0])
+
 
 def prepare(sets: Sets, year: int, method: Method) -> SeasonData:
     adjusted = cpue.adjustments(sets.where(sets.year < year), method.exponent, method.single_set)

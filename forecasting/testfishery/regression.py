@@ -26,7 +26,8 @@ class DailyRegression:
     def fit(cls, predictors: Floats, outcomes: Floats) -> Self:
         """A predictor that does not vary, such as a catch of zero in all years, drops out."""
         centre, mean = predictors.mean(axis=1, keepdims=True), float(outcomes.mean())
-        solver = np.linalg.pinv(predictors - centre, rcond=1e-10)
+        varies = np.ptp(predictors, axis=1, keepdims=True) > 1e-9 * np.abs(centre)
+        solver = np.linalg.pinv((predictors - centre) * varies, rcond=1e-10)
         slopes = solver @ (outcomes - mean)[:, None]
         residuals = outcomes - mean - ((predictors - centre) @ slopes)[..., 0]
         variance = (residuals**2).sum(axis=1) / (len(outcomes) - 1 - predictors.shape[2])
@@ -47,22 +48,24 @@ class DailyRegression:
 
 
 def cpue_regression(record: Record, season: Season) -> Estimates:
+    finals = np.array([other.final for other in record.seasons])
+    caught = season.cumulative(season.days)[:, None]
     return {
-        RUN_SIZE: _estimate(*record.calibrated, season),
-        FINAL_CPUE: _estimate(
-            list(record.seasons), np.array([s.final for s in record.seasons]), season
-        ),
+        RUN_SIZE: _estimate(*record.calibrated, season, 0.0),
+        FINAL_CPUE: _estimate(list(record.seasons), finals, season, caught),
     }
 
 
-def _estimate(seasons: list[Season], outcomes: Floats, season: Season) -> Estimate:
-    """Equation 27, with its prediction interval cut off at zero."""
+def _estimate(
+    seasons: list[Season], outcomes: Floats, season: Season, least: Floats | float
+) -> Estimate:
+    """Equation 27, with its prediction interval cut off at the `least` that is possible."""
     to_date = np.stack([other.cumulative(season.days) for other in seasons], axis=1)
     fit = DailyRegression.fit(to_date[..., None], outcomes)
     predicted, error = fit.predict(season.cumulative(season.days)[:, None, None])
-    zero = (-predicted / error)[:, 0]
-    lowest, highest = np.arcsinh([zero.clip(-100), 100 * zero.clip(1)])
+    cut = ((least - predicted) / error)[:, 0]
+    lowest, highest = np.arcsinh([cut.clip(-100), 100 * cut.clip(1)])
     deviates = np.sinh(np.linspace(lowest, highest, 301, axis=1))
-    values = (predicted + error * deviates).clip(0)
+    values = (predicted + error * deviates).clip(least)
     weights = student(deviates, fit.degrees_of_freedom) * np.gradient(deviates, axis=1)
     return Estimate(Densities.of(values, weights), np.zeros(len(values)))

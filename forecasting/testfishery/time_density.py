@@ -61,7 +61,7 @@ def time_density(record: Record, season: Season) -> Estimates:
     run, support = _posterior(of_run, timing, by_timing)
     finals = np.array([other.final for other in record.seasons])
     of_cpue = calibrate(record.seasons, finals, LogNormal.vague(finals), season)
-    final, _ = _posterior(of_cpue, timing, by_timing)
+    final, _ = _posterior(of_cpue, timing, by_timing, of_cpue.to_date[:, None])
     average = np.full((len(timing), 1), timing_prior.mean[0])
     if_average, _ = _posterior(of_run, average, np.ones(average.shape))
 
@@ -95,7 +95,7 @@ def marginals(
 
 
 def _posterior(
-    calibration: Calibration, timing: Floats, by_timing: Floats
+    calibration: Calibration, timing: Floats, by_timing: Floats, least: Floats | float = 0.0
 ) -> tuple[Densities, Floats]:
     """On sizes that cover both the prior and the regression, however far apart or narrow."""
     predicted, error = calibration.predict(timing)
@@ -106,5 +106,7 @@ def _posterior(
     highest = (predicted + reach).max(axis=1, where=likely, initial=0).clip(1.001 * lowest)
     of_regression = np.linspace(lowest, highest, 90, axis=1)
     sizes = np.sort(np.hstack([np.tile(of_prior, (len(timing), 1)), of_regression]))
+    # Cells below the least that is possible shrink to nothing just above it.
+    sizes = np.maximum(sizes, least * np.linspace(1, 1 + 1e-6, sizes.shape[1]))
     by_size, support = marginals(calibration, timing, by_timing, sizes, np.gradient(sizes, axis=1))
     return Densities.of(sizes, by_size), support

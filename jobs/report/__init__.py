@@ -20,13 +20,24 @@ _LATEST = "SEMI JOIN inseason_forecasts USING (stock, year)"
 # Each is a source of rows and their order.
 _QUERIES = {
     "forecasts": (
-        "forecasts LEFT JOIN (SELECT stock, quantity, status FROM outlook WHERE recommended) "
-        "USING (stock, quantity) WHERE recommended",
+        """forecasts
+           LEFT JOIN (SELECT stock, quantity, status FROM outlook WHERE recommended)
+               USING (stock, quantity)
+           LEFT JOIN (SELECT stock, max(year) AS season FROM inseason_forecasts GROUP BY ALL)
+               USING (stock)
+           WHERE recommended""",
         "quantity DESC, stock",
     ),
     "record": ("annual_series", "year"),
     "hindcasts": ("hindcasts WHERE recommended", "year"),
     "skill": ("model_skill WHERE recommended", "quantity DESC"),
+    "season_skill": (
+        """inseason_skill WHERE recommended AND quantity IN ('run_size', 'marine_survival')
+           AND week IS NULL AND month_day IS NULL AND days_from_peak IS NULL""",
+        "quantity",
+    ),
+    "peaks": ("inseason_forecasts WHERE recommended AND quantity = 'timing_day'", "as_of"),
+    "advice": (f"harvest_advice {_LATEST} WHERE recommended", "as_of"),
     "updates": (
         "inseason_forecasts WHERE recommended AND quantity IN ('run_size', 'marine_survival')",
         "as_of",
@@ -75,7 +86,12 @@ def write_report(db: DuckDBPyConnection, file: Path, issue: Issue, cautions: Seq
             (caption, plots.as_image(plot))
             for caption, plot in (*_in_season(own), *_before_season(own))
         ]
-        sections.append(_Section(stock, own["skill"].to_dicts(), figures))
+        skill = [
+            row | {"when": when}
+            for name, when in (("season_skill", "in-season"), ("skill", "pre-season"))
+            for row in own[name].to_dicts()
+        ]
+        sections.append(_Section(stock, skill, figures))
 
     def last(frame: pl.DataFrame, *keys: str) -> list[dict[str, object]]:
         return (
@@ -93,6 +109,8 @@ def write_report(db: DuckDBPyConnection, file: Path, issue: Issue, cautions: Seq
         updates=last(rows["updates"], "stock", "quantity"),
         chances=last(rows["warnings"], "stock"),
         goals=last(rows["goals"], "stock"),
+        peaks=last(rows["peaks"], "stock"),
+        advice=last(rows["advice"], "stock"),
         forecasts=rows["forecasts"].to_dicts(),
         sections=sections,
         wording=wording,

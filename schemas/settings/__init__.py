@@ -26,6 +26,7 @@ class InboxFiles(Section):
     table: Text | None = None
     set: dict[str, str | int | float] = {}
     map: dict[str, Text] = {}
+    wide: dict[str, Text] = {}
     sheet: Text | None = None
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None

@@ -30,7 +30,7 @@ def _time(text: str) -> str:
 class SeasonWindow(Section):
     start: MonthDay
     end: MonthDay
-    # By table, the days without a load after which its feed is stale.
+    # By table, the days with nothing new after which its feed is stale.
     feeds: dict[Text, Annotated[int, Field(ge=1)]] = {}
 
     def holds(self, day: datetime.date) -> bool:

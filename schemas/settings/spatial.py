@@ -2,12 +2,13 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from schemas.settings.base import Section, Text, Year
 
 Week = Annotated[int, Field(ge=1, le=54)]
 Amount = Annotated[float, Field(ge=0)]
+AS_FISHED = "as fished"
 
 
 class EffortPlan(Section):
@@ -17,6 +18,12 @@ class EffortPlan(Section):
     weeks: list[Week] = []
 
 
+def _named_apart(plans: list[EffortPlan]) -> list[EffortPlan]:
+    if len({AS_FISHED, *(plan.name for plan in plans)}) <= len(plans):
+        raise ValueError(f'each needs its own name, other than "{AS_FISHED}"')
+    return plans
+
+
 class SpatialSettings(Section):
     likelihood: Literal["multinomial", "gaussian"] = "multinomial"
     fixed: dict[str, Amount] = {}
@@ -24,4 +31,4 @@ class SpatialSettings(Section):
     first_week: Week = 1
     last_week: Week = 54
     terminal_fisheries: list[Text] = ["terminal", "escapement"]
-    plans: list[EffortPlan] = []
+    plans: Annotated[list[EffortPlan], AfterValidator(_named_apart)] = []

@@ -152,3 +152,13 @@ assert not {"pandera", "polars", "pyarrow", "numpy", "scipy"} & set(sys.modules)
 )
 def test_figures_are_rounded_for_reading(value, unit, written):
     assert amount(value, unit) == written
+
+
+def test_the_workspace_may_be_named_after_the_command(user, tmp_path):
+    assert "is not a salmoncast workspace" in user.run("status", "-w", tmp_path, expect=1).err
+    assert "inside the workspace" in user.run("status", "-w", user.root / "inbox", expect=1).err
+
+
+def test_a_name_that_promises_another_kind_of_file_is_refused(user):
+    assert "An export is a folder" in user.run("export", "out.xlsx", expect=2).err
+    assert ".html file" in user.run("report", "out.pdf", expect=2).err

@@ -117,3 +117,12 @@ def test_the_bulletin_has_every_kind_of_plot_with_labelled_axes_and_needs_no_net
         "Abundance by region": "Tagged fish alive",
     }.items():
         assert any(caption in name and label in image for name, image in plots.items()), caption
+
+
+def test_a_rejected_file_bars_a_final_issue_until_it_is_deleted(user):
+    user.load(returns_csv())
+    (user.root / "inbox" / "bad.csv").write_text("Year,Alder\n2012,5\n")
+    assert "under [[inbox]]" in user.run("refresh", expect=3).err
+    assert "bad.csv line 1" in user.run("export", "--final", expect=1).err
+    (user.root / "inbox" / "rejected" / "bad.csv").unlink()
+    user.run("export", "--final")

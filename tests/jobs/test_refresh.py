@@ -161,11 +161,12 @@ def test_skill_agrees_with_the_hindcasts_in_sql(demo):
     assert demo.sql(stored) == [pytest.approx(row) for row in demo.sql(derived)]
 
 
-def test_worker_processes_give_the_same_results(demo, monkeypatch):
+def test_worker_processes_give_the_same_results(tagged, monkeypatch):
     everything = "SELECT * EXCLUDE (run_id) FROM {} ORDER BY ALL"
     tables = ("hindcasts", "inseason_hindcasts")
-    alone = [demo.sql(everything.format(table)) for table in tables]
+    alone = [tagged.sql(everything.format(table)) for table in tables]
     monkeypatch.setattr(workers, "SECONDS_WORTH_SHARING", 0)
+    monkeypatch.setattr(workers, "_SECONDS_TO_JUDGE_BY", 0.3)
     monkeypatch.setattr(workers.os, "cpu_count", lambda: 2)
-    demo.run("refresh", "--force")
-    assert [demo.sql(everything.format(table)) for table in tables] == alone
+    tagged.run("refresh", "--force")
+    assert [tagged.sql(everything.format(table)) for table in tables] == alone

@@ -43,16 +43,16 @@ def test_every_calendar_day_has_one_recommended_row_and_an_unfished_day_repeats_
     assert all(fished <= day and median == medians[fished] for day, fished, median in days)
 
 
-def test_the_prior_is_the_warehouses_forecast_unless_one_is_stated(demo):
+def test_the_prior_is_the_warehouses_forecast_unless_one_is_stated(chum):
     first_day = f"SELECT p50, note {RUN} AND as_of = '1999-09-01'"
     assert (
-        demo.sql(first_day)[0][1] == "calibrated on escapement; prior from the pre-season forecast"
+        chum.sql(first_day)[0][1] == "calibrated on escapement; prior from the pre-season forecast"
     )
-    demo.set(
+    chum.set(
         '[stocks."Fraser chum".test_fishery]\npriors = [{year = 1999, median = 300000, cv = 0.05}]'
     )
-    demo.run("refresh")
-    median = demo.value(
+    chum.run("refresh")
+    median = chum.value(
         "SELECT p50 FROM inseason_forecasts WHERE quantity = 'run_size' AND model = 'time_density'"
         " AND as_of = '1999-09-01'"
     )
@@ -152,21 +152,21 @@ def test_all_the_albion_files_run_to_2026(user):
 
 
 @pytest.mark.parametrize("day", ["1997-03-10", "2091-10-03"])
-def test_a_mistyped_date_changes_nothing_and_is_reported(demo, day):
-    demo.load(f"fishery,stock,date,catch,effort\nAlbion,Fraser chum,{day},270,12\n")
-    demo.run("refresh")
-    assert demo.sql("SELECT task FROM tasks WHERE run_id = 2") == [("advisories",)]
-    assert f"Albion on {day} is not used" in demo.run("status").out
+def test_a_mistyped_date_changes_nothing_and_is_reported(chum, day):
+    chum.load(f"fishery,stock,date,catch,effort\nAlbion,Fraser chum,{day},270,12\n")
+    chum.run("refresh")
+    assert chum.sql("SELECT task FROM tasks WHERE run_id = 2") == [("advisories",)]
+    assert f"Albion on {day} is not used" in chum.run("status").out
 
 
-def test_an_override_is_recommended_with_its_reason(demo):
-    demo.set('[[stocks."Fraser chum".override]]\nmodel = "cpue_regression"\nreason = "As agreed"\n')
-    demo.run("refresh")
+def test_an_override_is_recommended_with_its_reason(chum):
+    chum.set('[[stocks."Fraser chum".override]]\nmodel = "cpue_regression"\nreason = "As agreed"\n')
+    chum.run("refresh")
     chosen = "SELECT quantity, model FROM inseason_forecasts WHERE recommended AND fishery NOT NULL"
-    assert dict(demo.sql(chosen)) == dict.fromkeys(
+    assert dict(chum.sql(chosen)) == dict.fromkeys(
         ("run_size", "final_cpue"), "cpue_regression"
     ) | dict.fromkeys(("timing_day", "timing_spread"), "drift")
-    assert "Chosen by the analyst: As agreed" in demo.run("season").out
+    assert "Chosen by the analyst: As agreed" in chum.run("season").out
 
 
 def test_a_short_records_hindcast_is_the_forecast_that_was_made(user):
@@ -178,3 +178,19 @@ def test_a_short_records_hindcast_is_the_forecast_that_was_made(user):
     user.load(returns_csv(fish=[400_000], first_year=2006))
     user.run("refresh")
     assert user.value(medians.format("inseason_hindcasts")) == pytest.approx(made)
+
+
+def test_an_early_opening_begins_the_new_season(user):
+    load_index(user)
+    user.load("fishery,stock,date,cpue\nWheel,Alder,2007-08-29,0.1\nWheel,Alder,2007-08-30,0.2\n")
+    user.run("refresh")
+    assert user.sql(f"SELECT year, as_of {RUN} ORDER BY ALL") == [
+        (2007, date(2007, 8, 29)),
+        (2007, date(2007, 8, 30)),
+    ]
+
+
+def test_final_cpue_is_never_below_what_was_caught(demo):
+    margin = """SELECT min(p01 - cumulative_cpue) FROM inseason_hindcasts
+                JOIN daily_cpue ON last_fished = date WHERE quantity = 'final_cpue'"""
+    assert demo.value(margin) > -1e-6

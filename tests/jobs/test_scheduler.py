@@ -103,21 +103,21 @@ def test_a_failed_run_is_retried_and_reported_once_even_if_the_settings_are_at_f
     assert user.run("status", "--check").out == "OK\n"
 
 
-def test_a_warning_is_notified_when_it_is_new_and_not_again(demo):
-    settings = (demo.root / "salmoncast.toml").read_text()
-    demo.set(NOTIFY + settings)
-    demo.load("stock,brood_year,tagged\nToboggan,1997,30000\n")
-    troll = demo.value("SELECT max(fishery) FROM tag_catches WHERE stock = 'Toboggan'")
+def test_a_warning_is_notified_when_it_is_new_and_not_again(tagged):
+    settings = (tagged.root / "salmoncast.toml").read_text()
+    tagged.set(NOTIFY + settings)
+    tagged.load("stock,brood_year,tagged\nToboggan,1997,30000\n")
+    troll = tagged.value("SELECT max(fishery) FROM tag_catches WHERE stock = 'Toboggan'")
     for weeks in ([27, 28, 29, 30], [31]):
         rows = "".join(f"{troll},2000,{week},3000\n" for week in weeks)
-        demo.load(f"fishery,year,week,effort\n{rows}")
+        tagged.load(f"fishery,year,week,effort\n{rows}")
         rows = "".join(f"Toboggan,{troll},2000,{week},0\n" for week in weeks)
-        demo.load(f"stock,fishery,year,week,observed\n{rows}")
-        demo.run("refresh")
-    (told,) = (demo.root / "told.txt").read_text().splitlines()
+        tagged.load(f"stock,fishery,year,week,observed\n{rows}")
+        tagged.run("refresh")
+    (told,) = (tagged.root / "told.txt").read_text().splitlines()
     assert told.startswith("warning")
     assert "Toboggan" in told
-    assert "Toboggan" in demo.run("status", "--check", expect=1).out
+    assert "Toboggan" in tagged.run("status", "--check", expect=1).out
 
 
 def test_a_monitor_is_told_of_a_stale_feed_and_a_missed_run(user):
@@ -127,8 +127,11 @@ def test_a_monitor_is_told_of_a_stale_feed_and_a_missed_run(user):
     user.load(returns_csv())
     user.run("refresh")
     user.run("status", "--check")
-    Workspace(user.root).next_run.write_text("2020-01-01T03:15:00-08:00")
-    assert "missed its run of 2020-01-01" in user.run("status", "--check", expect=1).out
+    user.set(user.root.joinpath("salmoncast.toml").read_text().replace("returns", "test_fishery"))
+    user.load("fishery,stock,date,cpue\nNet,Alder,2020-10-01,5\n")
+    assert "feed of test_fishery is stale" in user.run("status", "--check", expect=1).out
+    Workspace(user.root).next_run.write_text("2020-01-01T03:15:00-08:00 America/Vancouver")
+    assert "missed its run of 2020-01-01 03:15 PST" in user.run("status", "--check", expect=1).out
 
 
 def test_a_file_that_is_still_growing_is_left_for_later(tmp_path, monkeypatch):

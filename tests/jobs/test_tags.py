@@ -11,20 +11,20 @@ TROLL = "Alaska boundary troll"
 EFFORT_2000 = "fishery,year,week,effort\n" + "".join(f"{TROLL},2000,{w},3\n" for w in range(27, 33))
 
 
-def begin_2000(demo, counts):
-    demo.load("stock,brood_year,tagged\nToboggan,1997,33000\n")
-    demo.load(EFFORT_2000)
+def begin_2000(tagged, counts):
+    tagged.load("stock,brood_year,tagged\nToboggan,1997,33000\n")
+    tagged.load(EFFORT_2000)
     if counts:
         rows = "".join(f"Toboggan,{TROLL},2000,{27 + i},{tags}\n" for i, tags in enumerate(counts))
-        demo.load(f"stock,fishery,year,week,observed\n{rows}")
-    return demo.run("refresh")
+        tagged.load(f"stock,fishery,year,week,observed\n{rows}")
+    return tagged.run("refresh")
 
 
-def test_removal_matches_posteriors_calculated_by_quadrature(demo):
+def test_removal_matches_posteriors_calculated_by_quadrature(tagged):
     stated = '[tags]\nprior_years = "all"\nprior_catchability = 0.01\n'
-    demo.set((demo.root / "salmoncast.toml").read_text() + stated)
-    demo.run("refresh")
-    ours = demo.sql("""
+    tagged.set((tagged.root / "salmoncast.toml").read_text() + stated)
+    tagged.run("refresh")
+    ours = tagged.sql("""
         SELECT stock, year, mean, p05, p50, p95, prob_critical FROM inseason_hindcasts
         JOIN survival_warnings USING (stock, year, model) WHERE model = 'removal'
     """)
@@ -51,41 +51,41 @@ def test_the_recommended_model_beats_the_reference_on_the_real_stock_years(demo)
     assert cost <= 5
 
 
-def test_effort_without_tag_counts_is_no_collapse(demo):
-    begin_2000(demo, counts=[])
-    assert demo.sql("FROM survival_warnings WHERE year = 2000") == []
-    assert "WARNING" not in demo.run("status").out
-    shown = " ".join(demo.run("season").out.split())
+def test_effort_without_tag_counts_is_no_collapse(tagged):
+    begin_2000(tagged, counts=[])
+    assert tagged.sql("FROM survival_warnings WHERE year = 2000") == []
+    assert "WARNING" not in tagged.run("status").out
+    shown = " ".join(tagged.run("season").out.split())
     assert "no tag count yet for week 27–32 of 2000" in shown
 
 
-def test_weeks_of_zeros_raise_a_warning_at_the_top_of_status(demo):
-    begin_2000(demo, counts=[1, 0, 0, 1])
-    assert demo.run("status").out.startswith("WARNING: Toboggan, 2000 week 30")
-    assert demo.sql("""
+def test_weeks_of_zeros_raise_a_warning_at_the_top_of_status(tagged):
+    begin_2000(tagged, counts=[1, 0, 0, 1])
+    assert tagged.run("status").out.startswith("WARNING: Toboggan, 2000 week 30")
+    assert tagged.sql("""
         SELECT week, count(*) FILTER (recommended), count(*) FROM inseason_forecasts
         WHERE stock = 'Toboggan' GROUP BY ALL ORDER BY ALL
     """) == [(week, 1, 2) for week in range(27, 31)]
 
 
-def test_a_new_week_recomputes_its_season_and_leaves_earlier_weeks_as_they_were(demo):
-    begin_2000(demo, counts=[20])
+def test_a_new_week_recomputes_its_season_and_leaves_earlier_weeks_as_they_were(tagged):
+    begin_2000(tagged, counts=[20])
     first_week = "SELECT model, p50 FROM inseason_forecasts WHERE stock = 'Toboggan' AND week = 27"
-    before = set(demo.sql(first_week))
-    demo.load(f"stock,fishery,year,week,observed\nToboggan,{TROLL},2000,28,45\n")
-    demo.run("refresh")
-    assert set(demo.sql(first_week)) == before
-    recomputed = demo.sql(
+    before = set(tagged.sql(first_week))
+    tagged.load(f"stock,fishery,year,week,observed\nToboggan,{TROLL},2000,28,45\n")
+    tagged.run("refresh")
+    assert set(tagged.sql(first_week)) == before
+    recomputed = tagged.sql(
         "SELECT task FROM tasks WHERE run_id = 3 AND job IN ('tags', 'pre-season')"
     )
     assert recomputed == [("2000 survival of Toboggan",)]
 
 
-def test_costs_come_from_settings_and_a_stocks_own_win(demo):
-    demo.set("[tags]\nmissed_warning_cost = 9\n[stocks.lachmach.tags]\nmissed_warning_cost = 4\n")
-    demo.run("refresh")
+def test_costs_come_from_settings_and_a_stocks_own_win(tagged):
+    tagged.set("[tags]\nmissed_warning_cost = 9\n[stocks.lachmach.tags]\nmissed_warning_cost = 4\n")
+    tagged.run("refresh")
     costs = "SELECT stock, avg(cost_if_not_warned / prob_critical) FROM survival_warnings"
-    found = dict(demo.sql(f"{costs} WHERE prob_critical > 0 GROUP BY ALL"))
+    found = dict(tagged.sql(f"{costs} WHERE prob_critical > 0 GROUP BY ALL"))
     assert found == pytest.approx({"Toboggan": 9, "Fort Babine": 9, "Lachmach": 4})
 
 
@@ -108,11 +108,11 @@ def test_the_likelihood_alone_says_what_it_is_and_poor_accuracy_is_flagged(user)
     assert all(flagged == (error > 0.02) for flagged, error in flags)
 
 
-def test_a_fishery_with_two_units_of_effort_is_not_used(demo):
-    demo.load(f"fishery,year,week,effort,unit\n{TROLL},1999,27,1450,boat-days\n")
-    demo.run("refresh")
-    assert demo.sql("FROM survival_warnings") == []
-    assert "more than one unit" in " ".join(demo.run("season").out.split())
+def test_a_fishery_with_two_units_of_effort_is_not_used(tagged):
+    tagged.load(f"fishery,year,week,effort,unit\n{TROLL},1999,27,1450,boat-days\n")
+    tagged.run("refresh")
+    assert tagged.sql("FROM survival_warnings") == []
+    assert "more than one unit" in " ".join(tagged.run("season").out.split())
 
 
 def test_weeks_end_as_in_alaskas_calendar():

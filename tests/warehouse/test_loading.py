@@ -115,6 +115,8 @@ def test_names_that_differ_in_case_or_spacing_are_one_stock(user):
     [
         ("Quinsam", "Quinsan", True),
         ("Quinsam", "Quinsam River", True),
+        ("Cedar River", "Cedar Rivr", True),
+        ("Albion", "Albian", True),
         ("Area 5", "Area 6", False),
         ("Area 2E", "Area 2W", False),
         ("North Thompson", "South Thompson", False),

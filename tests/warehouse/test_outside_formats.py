@@ -196,7 +196,7 @@ def test_the_slips_of_the_papers_tables_draw_advisories(user):
         f"{stock}: {message}"
         for stock, message in user.sql("SELECT stock, message FROM advisories")
     )
-    assert "Outlier: Its return of 95,000 in 2008 is far outside" in found
+    assert "Outlier: Its figure for return, 95,000 in 2008, is far outside" in found
     assert "-fold from 2006 on" in found
     assert "Creek: Its jacks in 1998 equals a year" in found
     assert "outnumber its smolts in 1999" in found

@@ -99,3 +99,16 @@ def test_impossible_recoveries_are_refused(user, row, fault):
 )
 def test_a_row_that_cannot_be_used_makes_no_zeros(weeks, slip):
     assert ("zero",) not in weeks(f"Alder,,Troll,2000,27,,5,\n{slip}\n", "status", "0.2")
+
+
+def test_a_zero_in_a_week_that_was_not_sampled_is_unknown(weeks):
+    assert weeks("Alder,,Troll,2000,28,,0,\n", "status", "0") == [("not reported",)] * 4
+
+
+def test_rows_that_overlap_give_no_post_season_survival(user):
+    user.load(RELEASES)
+    rows = "Alder,,terminal,2000,45,,20,20\nBirch,,terminal,2000,45,,20,20\n"
+    user.load(f"{HEADER}{rows}Alder,,terminal,2000,43,47,20,20\n")
+    user.run("refresh")
+    found = user.sql("SELECT stock, survival FROM tag_survival ORDER BY ALL")
+    assert found == [("Alder", None), ("Birch", 20 / 50)]

@@ -82,4 +82,4 @@ def _convert(rows: pl.DataFrame) -> Tables:
     }
 
 
-READER = Reader(Table.of(_DailyReport, "a daily test fishery report"), TEST_FISHERY, _convert)
+READER = Reader(Table(_DailyReport, "a daily test fishery report"), TEST_FISHERY, _convert)

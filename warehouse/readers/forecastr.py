@@ -94,7 +94,7 @@ def _convert(rows: pl.DataFrame) -> Tables:
 
 
 READER = Reader(
-    Table.of(_Cell, "a ForecastR file"),
+    Table(_Cell, "a ForecastR file"),
     ABUNDANCES,
     _convert,
     _reshape,

@@ -81,6 +81,6 @@ def _from_wide(sheet: Sheet) -> Sheet | None:
     )
 
 
-_LAYOUT = Table.of(_Record, "NuSEDS records", one_of=tuple((name,) for name in _COUNTS))
+_LAYOUT = Table(_Record, "NuSEDS records", one_of=tuple((name,) for name in _COUNTS))
 LONG_READER = Reader(_LAYOUT, ESCAPEMENTS, _convert, names_other_columns=False)
 WIDE_READER = Reader(_LAYOUT, ESCAPEMENTS, _convert, _from_wide)

@@ -140,18 +140,18 @@ def _convert_index(rows: pl.DataFrame) -> Tables:
 _MARKS = ("annee", "yr", "seas", "anom", "npgo", "salinite", *MONTHS)
 READERS = (
     Reader(
-        Table.of(_MonthlyStation, "a lightstation's months"),
+        Table(_MonthlyStation, "a lightstation's months"),
         SALINITY,
         _convert_station,
         _monthly_station,
         _MARKS,
     ),
     Reader(
-        Table.of(_DailyStation, "a lightstation's days"),
+        Table(_DailyStation, "a lightstation's days"),
         SALINITY,
         _convert_station,
         _daily_station,
         _MARKS,
     ),
-    Reader(Table.of(_Index, "a monthly index"), COVARIATES, _convert_index, _index, _MARKS),
+    Reader(Table(_Index, "a monthly index"), COVARIATES, _convert_index, _index, _MARKS),
 )

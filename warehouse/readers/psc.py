@@ -116,10 +116,10 @@ def _as_recoveries(sheet: Sheet) -> Sheet | None:
 
 
 RELEASE_READER = Reader(
-    Table.of(_Release, "PSC releases"), RELEASES, _releases, names_other_columns=False
+    Table(_Release, "PSC releases"), RELEASES, _releases, names_other_columns=False
 )
 RECOVERY_READER = Reader(
-    Table.of(_Recovery, "PSC recoveries"),
+    Table(_Recovery, "PSC recoveries"),
     CWT_RECOVERIES,
     _recoveries,
     _as_recoveries,

@@ -16,6 +16,7 @@ from warehouse.readers.recognition import headings_of, positions, recognise
 from warehouse.readers.registry import READERS
 from warehouse.readers.sheet import Row, Sheet, header_key
 from warehouse.readers.validation import repeated_keys, schema_faults
+from warehouse.readers.wide import lengthened
 
 Respell = Callable[[pl.Series], pl.Series]
 _MARKS: Mapping[str | None, str] = {"point": ".", "comma": ","}
@@ -33,6 +34,7 @@ class ReadOptions:
     date_order: str | None = None
     mapped: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
+    wide: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ def read_file(file: str, stream: BinaryIO, options: ReadOptions, respell: Respel
     found, rejections = [], []
     for sheet in sheets(file, stream, known | set(map(header_key, options.mapped)), options.sheet):
         try:
-            found.append(_recognised(_mapped(sheet, options.mapped), readers, options))
+            renamed = lengthened(_mapped(sheet, options.mapped), options.wide)
+            found.append(_recognised(renamed, readers, options))
         except RejectedFileError as error:
             rejections.append((sheet.file, error))
     if not found:

@@ -26,7 +26,8 @@ def recognise(sheet: Sheet, layouts: Sequence[Table], supplied: Collection[str])
         cause = (
             f"{layout} also needs {' and '.join(lacking)}, and the header has "
             f"{', '.join(filter(None, sheet.header.cells))[:200]}. Name your own column with "
-            "--map YOURS=OURS, or supply one with --set COLUMN=VALUE. "
+            "--map YOURS=OURS, or supply one with --set COLUMN=VALUE. With a column for each stock "
+            "or age, give --wide stock=fish or age=fish. "
             "`salmoncast template TABLE` shows a layout."
         )
     elif rivals := [layout.name for layout in others if fit(layout) == fit(best)]:

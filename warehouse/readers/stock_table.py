@@ -35,4 +35,4 @@ def _convert(rows: pl.DataFrame) -> Tables:
     }
 
 
-READER = Reader(Table.of(_StockTable, "an assessment table"), RETURNS, _convert)
+READER = Reader(Table(_StockTable, "an assessment table"), RETURNS, _convert)

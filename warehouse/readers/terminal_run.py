@@ -26,4 +26,4 @@ def _convert(rows: pl.DataFrame) -> Tables:
     }
 
 
-READER = Reader(Table.of(_TerminalRun, "a terminal run"), RETURNS, _convert)
+READER = Reader(Table(_TerminalRun, "a terminal run"), RETURNS, _convert)

@@ -28,5 +28,5 @@ def _convert(rows: pl.DataFrame) -> Tables:
 
 
 READER = Reader(
-    Table.of(_TrollEffort, "Alaskan troll effort"), EFFORT, _convert, names_other_columns=False
+    Table(_TrollEffort, "Alaskan troll effort"), EFFORT, _convert, names_other_columns=False
 )

@@ -50,7 +50,9 @@ reported AS (
 counts AS (
     FROM reported
     SEMI JOIN broods USING (stock, brood_year)
-    SEMI JOIN (FROM effort WHERE effort > 0) USING (fishery, year, week)
+    SEMI JOIN effort AS fished
+        ON (fished.fishery, fished.year, fished.week) = (reported.fishery, reported.year, reported.week)
+        AND effort > 0 AND (sampled IS DISTINCT FROM 0 OR coalesce(observed, estimated) > 0)
     WHERE observed IS NOT NULL OR estimated IS NOT NULL
 ),
 
@@ -129,6 +131,7 @@ SELECT
         WHEN overlapping THEN 'overlapping'
         WHEN zero THEN 'zero'
         WHEN cells.observed IS NULL AND cells.estimated IS NULL THEN 'not reported'
+        WHEN stated_share = 0 AND coalesce(cells.observed, cells.estimated) = 0 THEN 'not reported'
         WHEN coalesce(effort, 0) = 0 THEN 'no effort'
         ELSE 'counted'
     END AS status
