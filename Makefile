@@ -4,16 +4,21 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/python -m compileall -q cli forecasting jobs schemas warehouse
 BENCHMARKS := commands preseason many_stocks tags tag_skill grid albion spatial large_import kills growth
 
-.PHONY: demo test docs bench
+.PHONY: demo test lint pytest docs bench
 
 demo: .venv/runtime
 	@$(BIN)/salmoncast demo
 
 test: .venv/dev
+	@$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+pytest: .venv/dev
 	OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 docs: .venv/dev
@@ -27,6 +32,7 @@ bench: .venv/bench
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+	$(INSTALL) --no-compile --upgrade pip
 
 .venv/runtime: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable .
@@ -39,7 +45,7 @@ $(BIN)/python:
 
 # An older DuckDB, kept apart, lets the tests prove that analysts' clients can open the warehouse.
 .venv/dev: pyproject.toml | $(BIN)/python
-	$(INSTALL) --editable ".[dev]"
-	$(INSTALL) --upgrade --no-warn-conflicts --target .venv/duckdb-1.4 "duckdb==1.4.*"
+	$(INSTALL) --no-compile --editable ".[dev]"
+	$(INSTALL) --no-compile --upgrade --no-warn-conflicts --target .venv/duckdb-1.4 "duckdb==1.4.*"
 	@$(COMPILE)
 	@touch $@ .venv/runtime

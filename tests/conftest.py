@@ -1,20 +1,34 @@
 import json
+import math
+import os
 import shlex
 import shutil
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from cli.main import main
+from jobs import workers
 from tests.samples import ROOT, blocks
-from warehouse.store import create_workspace
-from warehouse.workspace import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@contextmanager
+def published(root):
+    """Attaching to one DuckDB takes a third of the time of starting another."""
+    with duckdb.default_connection().cursor() as db:
+        db.execute(f"ATTACH '{root / 'salmoncast.duckdb'}' AS salmoncast (READ_ONLY)")
+        try:
+            yield db.execute("USE salmoncast")
+        finally:
+            db.execute("USE memory; DETACH salmoncast")
 
 
 @dataclass
@@ -43,7 +57,7 @@ class User:
         return result
 
     def sql(self, query):
-        with duckdb.connect(self.root / "salmoncast.duckdb", read_only=True) as db:
+        with published(self.root) as db:
             return db.execute(query).fetchall()
 
     def value(self, query):
@@ -70,20 +84,45 @@ def _terminal(monkeypatch):
     monkeypatch.delenv("SALMONCAST_WORKSPACE", raising=False)
 
 
-@pytest.fixture(scope="session")
-def empty_workspace(tmp_path_factory):
-    root = tmp_path_factory.mktemp("empty")
-    create_workspace(Workspace(root), print)
-    return root
+@pytest.fixture(scope="session", autouse=True)
+def _one_process():
+    """The test processes keep every core busy already."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(workers, "SECONDS_WORTH_SHARING", math.inf)
+        yield
 
 
 @pytest.fixture(scope="session")
-def demo_workspace(tmp_path_factory):
-    root = tmp_path_factory.mktemp("demo")
-    with pytest.raises(SystemExit) as stop:
-        main(["demo", str(root)])
-    assert not stop.value.code
-    return root
+def made_once(tmp_path_factory):
+    """Make a workspace by commands, once for all the test processes."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def make(name, *commands, settings=None):
+        root, finished = shared / name, shared / f"{name}.finished"
+        with FileLock(shared / f"{name}.lock"):
+            if not finished.exists():
+                if settings:
+                    root.mkdir(exist_ok=True)
+                    shutil.copy(settings, root / "salmoncast.toml")
+                for arguments in commands:
+                    with pytest.raises(SystemExit) as stop:
+                        main(["-w", str(root), *(a.format(root=root) for a in arguments)])
+                    assert not stop.value.code
+                finished.touch()
+        return root
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def empty_workspace(made_once):
+    return made_once("empty", ["init"])
+
+
+@pytest.fixture(scope="session")
+def demo_workspace(made_once):
+    return made_once("demo", ["demo", "{root}"])
 
 
 @pytest.fixture
@@ -100,16 +139,11 @@ def part_of_the_example(name, *numbers):
     """A fixture with some of the example's files, for tests that recompute all that it holds."""
 
     @pytest.fixture(scope="session", name=f"{name}_workspace")
-    def workspace(empty_workspace, tmp_path_factory):
-        root = shutil.copytree(empty_workspace, tmp_path_factory.mktemp(name) / name)
+    def workspace(made_once):
         example = ROOT / "warehouse" / "example"
-        shutil.copy(example / "settings.toml", root / "salmoncast.toml")
         files = [str(next(example.glob(f"{number:02}_*"))) for number in numbers]
-        for arguments in (["import", *files], ["refresh"]):
-            with pytest.raises(SystemExit) as stop:
-                main(["-w", str(root), *arguments])
-            assert not stop.value.code
-        return root
+        commands = ["init"], ["import", *files], ["refresh"]
+        return made_once(name, *commands, settings=example / "settings.toml")
 
     @pytest.fixture(name=name)
     def copy(request, tmp_path, capsys):

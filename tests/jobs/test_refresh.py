@@ -3,7 +3,7 @@ import os
 import polars as pl
 import pytest
 
-from jobs import preseason, workers
+from jobs import preseason, tags, workers
 from schemas.results import FORECASTS
 from tests.samples import FISH, returns_csv
 from warehouse import results
@@ -166,7 +166,8 @@ def test_worker_processes_give_the_same_results(tagged, monkeypatch):
     tables = ("hindcasts", "inseason_hindcasts")
     alone = [tagged.sql(everything.format(table)) for table in tables]
     monkeypatch.setattr(workers, "SECONDS_WORTH_SHARING", 0)
-    monkeypatch.setattr(workers, "_SECONDS_TO_JUDGE_BY", 0.3)
+    monkeypatch.setattr(workers, "_SECONDS_TO_JUDGE_BY", 0)
+    monkeypatch.setattr("jobs.refresh.JOBS", (preseason.JOB, tags.JOB))
     monkeypatch.setattr(workers.os, "cpu_count", lambda: 2)
     tagged.run("refresh", "--force")
     assert [tagged.sql(everything.format(table)) for table in tables] == alone

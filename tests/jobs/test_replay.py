@@ -1,3 +1,4 @@
+import contextlib
 import shutil
 from datetime import date, datetime
 
@@ -87,23 +88,34 @@ def test_each_week_of_1999_gives_the_hindcast_from_the_data_then_known(user):
     follow_season(user, HEADER, right, "return_year,spawners\n1999,3000000\n")
 
 
-def test_a_past_day_and_a_past_run_are_computed_beside_the_current_results(demo, monkeypatch):
-    everything = "FROM forecasts UNION ALL BY NAME FROM inseason_forecasts ORDER BY ALL"
-    current = demo.sql(everything)
-    monkeypatch.chdir(demo.root)
-    demo.follow("season.md")
-    assert demo.sql(everything) == current
-    replayed = by_day(demo, "(FROM inseason_forecasts_history WHERE run_id = 2)", 1997)
-    day = max(replayed)
-    assert day == date(1997, 10, 19)
-    assert replayed[day] == pytest.approx(by_day(demo, "inseason_hindcasts", 1997)[day])
-    shown = demo.run("forecast", "--run", 2, "--stock", "Area 6", "--format", "json").json()
-    assert {r["model"]: r["p50"] for r in shown} == pytest.approx(
-        dict(demo.sql("SELECT model, p50 FROM hindcasts WHERE stock = 'Area 6' AND year = 1997"))
-    )
+def assert_same_results(user, run, other):
     for table in RESULTS:
         rows = f"SELECT * EXCLUDE (run_id, replaced_by) FROM {table.name}_history WHERE run_id ="
-        assert set(demo.sql(f"{rows} 3")) == set(demo.sql(f"{rows} 1")), table.name
+        assert set(user.sql(f"{rows} {run}")) == set(user.sql(f"{rows} {other}")), table.name
+
+
+def test_a_past_day_and_a_past_run_are_computed_beside_the_current_results(chum):
+    everything = "FROM forecasts UNION ALL BY NAME FROM inseason_forecasts ORDER BY ALL"
+    current = chum.sql(everything)
+    with contextlib.chdir(chum.root):
+        chum.follow("season.md")
+    assert chum.sql(everything) == current
+    replayed = by_day(chum, "(FROM inseason_forecasts_history WHERE run_id = 2)", 1997)
+    day = max(replayed)
+    assert day == date(1997, 10, 19)
+    assert replayed[day] == pytest.approx(by_day(chum, "inseason_hindcasts", 1997)[day])
+    shown = chum.run("forecast", "--run", 2, "--stock", "Fraser chum", "--format", "json").json()
+    assert {r["model"]: r["p50"] for r in shown} == pytest.approx(
+        dict(chum.sql("SELECT model, p50 FROM hindcasts WHERE year = 1997"))
+    )
+    assert_same_results(chum, 3, 1)
+
+
+@pytest.mark.parametrize("example", ["tagged", "ocean"])
+def test_tag_and_spatial_results_are_computed_again_to_the_same_numbers(request, example):
+    user = request.getfixturevalue(example)
+    user.run("refresh", "--rerun", 1)
+    assert_same_results(user, 2, 1)
 
 
 def test_a_run_is_computed_again_from_its_own_loads_and_settings(user):

@@ -1,6 +1,7 @@
 import pytest
 
 from schemas.catalog import BOOKKEEPING, INPUTS, RESULTS, VIEWS
+from tests.conftest import published
 
 
 def test_every_table_and_column_has_a_comment_in_the_warehouse(user):
@@ -13,12 +14,11 @@ def test_every_table_and_column_has_a_comment_in_the_warehouse(user):
 
 
 @pytest.mark.parametrize("table", [*INPUTS, *VIEWS, *RESULTS, *BOOKKEEPING], ids=lambda t: t.name)
-def test_the_example_keeps_each_tables_declaration(demo, table):
-    rows = demo.sql(f"FROM {table.name}")
-    names = [name for name, *_ in demo.sql(f"DESCRIBE {table.name}")]
-    frame = table.frame([dict(zip(names, row, strict=True)) for row in rows])
-    assert names[: len(table.columns)] == table.column_names
-    assert len(table.schema.validate(frame)) == len(rows)
+def test_the_example_keeps_each_tables_declaration(demo_workspace, table):
+    with published(demo_workspace) as db:
+        rows = db.sql(f"FROM {table.name}").pl()
+    assert rows.columns[: len(table.columns)] == table.column_names
+    assert len(table.schema.validate(table.frame(rows.to_dicts()))) == len(rows)
 
 
 @pytest.mark.parametrize("table", INPUTS, ids=lambda t: t.name)

@@ -58,7 +58,7 @@ import duckdb, sys
 assert duckdb.__version__.startswith("1.4.")
 db = duckdb.connect(sys.argv[1], read_only=True)
 for (name,) in db.execute("SHOW TABLES").fetchall():
-    print(name, len(db.execute(f"FROM {name}").fetchall()))
+    print(name, db.execute(f"SELECT count(*), max(hash(t)) FROM {name} AS t").fetchone()[0])
 """
     printed = subprocess.check_output(
         [sys.executable, "-c", script, demo.root / "salmoncast.duckdb"],
