@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/python -m compileall -q cli forecasting jobs schemas warehouse
 BENCHMARKS := commands preseason many_stocks tags tag_skill grid albion spatial large_import kills growth
 
-.PHONY: demo test lint pytest docs bench
+.PHONY: demo test test-long lint pytest docs bench
 
 demo: .venv/runtime
 	@$(BIN)/salmoncast demo
@@ -20,6 +20,9 @@ lint: .venv/dev
 
 pytest: .venv/dev
 	OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
+
+test-long: .venv/dev
+	$(BIN)/pytest -m long
 
 docs: .venv/dev
 	$(BIN)/python -m tests.generated_docs

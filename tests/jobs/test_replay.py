@@ -61,6 +61,7 @@ def follow_season(user, header, right, outcome):
         assert tonight[known] == pytest.approx(hindcast[known], rel=1e-6), day
 
 
+@pytest.mark.long
 @needs_outside_data
 def test_each_night_of_2019_gives_the_hindcast_from_the_data_then_known(user):
     heading, *runs = (ALBION / "fraser_chum_terminal_run.csv").read_text().splitlines(True)
@@ -71,7 +72,6 @@ def test_each_night_of_2019_gives_the_hindcast_from_the_data_then_known(user):
     follow_season(user, header, right, heading + next(r for r in runs if r.startswith("2019")))
 
 
-@pytest.mark.skipif(OUTSIDE_DATA.exists(), reason="the whole 2019 season is replayed instead")
 def test_each_week_of_1999_gives_the_hindcast_from_the_data_then_known(user):
     rows = example_rows("albion")
     earlier = "".join(
