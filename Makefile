@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/python -m compileall -q cli forecasting jobs schemas warehouse
-BENCHMARKS := commands preseason many_stocks tags tag_skill grid albion spatial large_import kills growth
+BENCHMARKS := commands preseason many_stocks tag_skill grid albion spatial large_import kills growth
 
 .PHONY: demo test test-long lint pytest docs bench
 
@@ -27,8 +27,9 @@ test-long: .venv/dev
 docs: .venv/dev
 	$(BIN)/python -m tests.generated_docs
 
-bench: .venv/bench
+bench: .venv/runtime .venv/nuts/installed
 	set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
+	.venv/nuts/bin/python -m benchmarks.tags
 	$(BIN)/salmoncast simulate
 	$(BIN)/salmoncast simulate coverage --replicates 1000
 	$(BIN)/salmoncast simulate spatial
@@ -42,13 +43,15 @@ $(BIN)/python:
 	@$(COMPILE)
 	@touch $@
 
-.venv/bench: pyproject.toml | $(BIN)/python
-	$(INSTALL) --editable ".[bench]"
+# PyMC is kept apart because it brings pandas, which DuckDB then imports in every timed command.
+.venv/nuts/installed: pyproject.toml | $(BIN)/python
+	$(PYTHON) -m venv .venv/nuts
+	.venv/nuts/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[bench]"
 	@touch $@
 
 # An older DuckDB, kept apart, lets the tests prove that analysts' clients can open the warehouse.
 .venv/dev: pyproject.toml | $(BIN)/python
-	$(INSTALL) --no-compile --editable ".[dev]"
+	$(INSTALL) --editable ".[dev]"
 	$(INSTALL) --no-compile --upgrade --no-warn-conflicts --target .venv/duckdb-1.4 "duckdb==1.4.*"
 	@$(COMPILE)
 	@touch $@ .venv/runtime

@@ -20,7 +20,10 @@ SAMPLE = [(i % 3, 1990 + i, 27 + i % 6) for i in range(10)]
 
 
 def nuts(model):
-    """Survival in the last year, and the seconds that it takes to get enough draws of it."""
+    """Survival in the last year, and the seconds that it takes to get enough draws of it.
+
+    The draws returned are of a far longer run, whose own noise is too small to hide an error.
+    """
     (stock,) = model.stocks
     prior = stock.log_catchability_prior
     with pymc.Model() as graph:
@@ -33,15 +36,19 @@ def nuts(model):
         survival = pymc.math.sigmoid(logits)[stock.in_year.argmax(axis=1)]
         pymc.Poisson("tags", stock.tagged_and_sampled * survival * share, observed=stock.tags)
     compiled = nutpie.compile_pymc_model(graph)
+
+    def sample(draws):
+        trace = nutpie.sample(compiled, draws=draws, chains=2, seed=1, progress_bar=False)
+        return trace.posterior["logits"].to_numpy()[..., -1]
+
     draws = 1000
     while True:
         start = time.perf_counter()
-        trace = nutpie.sample(compiled, draws=draws, chains=2, seed=1, progress_bar=False)
+        last = sample(draws)
         seconds = time.perf_counter() - start
-        last = trace.posterior["logits"].to_numpy()[..., -1]
         effective = float(arviz.ess(last))
         if effective >= EFFECTIVE_DRAWS:
-            return 1 / (1 + np.exp(-last.ravel())), seconds
+            return 1 / (1 + np.exp(-sample(16 * draws).ravel())), seconds
         draws = int(draws * min(1.1 * EFFECTIVE_DRAWS / effective, 10))
 
 
