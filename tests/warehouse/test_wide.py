@@ -23,6 +23,14 @@ def test_a_column_for_each_age_and_a_total_that_disagrees(user):
     assert "ages in 2000 add up to" in user.run("status").out
 
 
+def test_a_total_of_the_streams_is_not_another_stream(user):
+    text = "sep=,\nYear,Upper,Lower,Total\n2000,5,6,11\n"
+    said = user.load(text, "--wide", "stream=spawners", "--set", "stock=Alder").err
+    assert '"Total" is no stream' in said
+    found = user.sql("SELECT stream, spawners FROM escapements ORDER BY ALL")
+    assert found == [("Lower", 6), ("Upper", 5)]
+
+
 def test_a_column_for_each_year(user):
     user.load("Stock,Stream,2024,2025\nAlder,Upper,5,6\n", "--wide", "return_year=spawners")
     found = user.sql("SELECT stream, return_year, spawners FROM escapements ORDER BY ALL")
@@ -33,7 +41,13 @@ def test_a_column_for_each_year(user):
     ("text", "wide", "cause"),
     [
         ("Stock,Year,Age 1.2\nAlder,2000,5\n", "age=fish", '"1.2" is not a whole number'),
-        ("Year,Alder\n2000,5\n2001,many\n", "stock=fish", 'line 3, column fish: "many"'),
+        ("Year,Alder,Birch\n2001,5,many\n", "stock=fish", '2, column for stock "Birch": "many"'),
+        ("Year,Alder,Birch\n2001,-5,6\n", "stock=fish", '2, column for stock "Alder": "-5"'),
+        (
+            "Stock,Stream,2024\nAlder,Upper,5\nAlder,TOTAL,5\n",
+            "return_year=spawners",
+            'line 3, column stream: "TOTAL" looks like a total',
+        ),
         ("Year,Alder,Alder\n2000,5,6\n", "stock=fish", "repeats"),
         ("Year,Alder\n2000,5\n", "stock=fishes", "two columns of one table"),
         ("Year,Alder\n2000,5\n", "age=fish", "no heading is a value of age"),

@@ -15,8 +15,8 @@ from warehouse.readers.reader import Reader, Tables
 from warehouse.readers.recognition import headings_of, positions, recognise
 from warehouse.readers.registry import READERS
 from warehouse.readers.sheet import Row, Sheet, header_key
-from warehouse.readers.validation import repeated_keys, schema_faults
-from warehouse.readers.wide import lengthened
+from warehouse.readers.validation import repeated_keys, rows_of_totals, schema_faults
+from warehouse.readers.wide import at_headings, lengthened
 
 Respell = Callable[[pl.Series], pl.Series]
 _MARKS: Mapping[str | None, str] = {"point": ".", "comma": ","}
@@ -116,7 +116,8 @@ def _read_sheet(sheet: Sheet, reader: Reader, options: ReadOptions, respell: Res
         rows, unreadable = parse(
             text, layout, sheet.delimiter, _MARKS.get(options.decimal), options.date_order
         )
-        faults += ragged + unreadable + schema_faults(layout, rows, text)
+        bad_cells = unreadable + schema_faults(layout, rows, text) + rows_of_totals(layout, text)
+        faults += [*ragged, *at_headings(bad_cells, text, layout, options.wide)]
         lines += len(batch)
         if faults:
             faults += repeated_keys(

@@ -12,6 +12,7 @@ from warehouse.errors import Fault, RejectedFileError
 
 MAX_TITLE_ROWS = 50
 MAX_COLUMNS = 2000
+TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum")
 _FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b", re.IGNORECASE)
 
 
@@ -67,10 +68,11 @@ def header_key(heading: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading).casefold())
 
 
-def likeness(row: Row, known_headings: Collection[str]) -> tuple[int, int]:
-    """How much a row looks like the header: by its known headings, and then by coming first."""
+def likeness(row: Row, known_headings: Collection[str]) -> tuple[int, bool, int]:
+    """How much a row looks like the header: by its known headings, by having several cells, and
+    then by coming first."""
     keys = {header_key(cell.partition("(")[0]) for cell in row.cells}
-    return len(keys & set(known_headings)), -row.line
+    return len(keys & set(known_headings)), sum(map(bool, row.cells)) > 1, -row.line
 
 
 def width_of(file: str, header: Row) -> int:

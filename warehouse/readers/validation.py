@@ -5,6 +5,7 @@ from pandera.errors import SchemaErrors
 
 from schemas.table import Table
 from warehouse.errors import MAX_FAULTS_LISTED, Fault
+from warehouse.readers.sheet import TOTALS, header_key
 
 
 def schema_faults(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[Fault]:
@@ -36,6 +37,19 @@ def _range(table: Table, name: str) -> str:
     column = table.column(name)
     hint = " (a proportion: write 0.25 or 25%)" if column.unit == "proportion" else ""
     return f"{column.allowed}{hint}"
+
+
+def rows_of_totals(table: Table, text: pl.DataFrame) -> list[Fault]:
+    """Streams and fisheries get added up, so a total among them would count the fish twice."""
+    advice = "looks like a total of other rows; delete the row, or give it another name"
+    return [
+        Fault(f'"{name}" {advice}', line, column.name)
+        for column in table.columns
+        if column.is_name and column.name in ("stream", "fishery")
+        for name in text[column.name].drop_nulls().unique()
+        if header_key(name) in TOTALS
+        for line in text.filter(pl.col(column.name) == name)["line"].unique()
+    ]
 
 
 def repeated_keys(table: Table, rows: pl.DataFrame) -> list[Fault]:
