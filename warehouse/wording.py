@@ -75,7 +75,7 @@ def before_harvest(basis: str) -> str:
 
 
 def harvest_terms(r: Mapping[str, Any]) -> str:
-    terms = f": {percent(r['harvest_rate'])}, or {amount(r['potential_catch'], 'fish')} fish"
+    terms = f": take {percent(r['harvest_rate'])}, or {amount(r['potential_catch'], 'fish')} fish"
     return f"{r['action']}{terms if r['harvest_rate'] else ''}"
 
 

@@ -98,6 +98,7 @@ def test_the_bulletin_has_every_kind_of_plot_with_labelled_axes_and_needs_no_net
     demo.run("report", *(f"--stock={stock}" for stock in stocks))
     page = (demo.root / "exports" / "bulletin.html").read_text(encoding="utf-8")
     assert page.index("In season") < page.index("Before the season") < page.index("<figure>")
+    assert "% chance of exceeding the goal of 800,000" in page
     assert all(
         target.startswith(("#", "data:")) for target in re.findall('(?:src|href)="(.*?)"', page)
     )
