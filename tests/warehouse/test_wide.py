@@ -41,8 +41,12 @@ def test_a_column_for_each_year(user):
     ("text", "wide", "cause"),
     [
         ("Stock,Year,Age 1.2\nAlder,2000,5\n", "age=fish", '"1.2" is not a whole number'),
-        ("Year,Alder,Birch\n2001,5,many\n", "stock=fish", '2, column for stock "Birch": "many"'),
-        ("Year,Alder,Birch\n2001,-5,6\n", "stock=fish", '2, column for stock "Alder": "-5"'),
+        (
+            "Year,Alder,Birch\n2000,5,6\n2001,5,many\n",
+            "stock=fish",
+            'line 3, column for stock "Birch": "many"',
+        ),
+        ("Year,Alder,Birch\n2001,-5,6\n", "stock=fish", 'line 2, column for stock "Alder": "-5"'),
         (
             "Stock,Stream,2024\nAlder,Upper,5\nAlder,TOTAL,5\n",
             "return_year=spawners",

@@ -117,7 +117,7 @@ def _read_sheet(sheet: Sheet, reader: Reader, options: ReadOptions, respell: Res
             text, layout, sheet.delimiter, _MARKS.get(options.decimal), options.date_order
         )
         bad_cells = unreadable + schema_faults(layout, rows, text) + rows_of_totals(layout, text)
-        faults += [*ragged, *at_headings(bad_cells, text, layout, options.wide)]
+        faults += ragged + at_headings(bad_cells, text, layout, options.wide)
         lines += len(batch)
         if faults:
             faults += repeated_keys(

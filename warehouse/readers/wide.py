@@ -1,7 +1,7 @@
 """A table with a column for each stock, age, stream or year, as spreadsheets often have."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -44,12 +44,20 @@ def lengthened(sheet: Sheet, wide: Mapping[str, str]) -> Sheet:
 
 def at_headings(
     faults: Sequence[Fault], text: pl.DataFrame, layout: Table, wide: Mapping[str, str]
-) -> Iterator[Fault]:
+) -> list[Fault]:
     """Say under which heading each bad cell stands, since the file has no column of its name."""
-    names = [headings_of(layout).get(header_key(name)) for pair in wide.items() for name in pair]
-    for fault in faults:
-        cells = []
-        if names and all(names) and fault.column == names[1]:
-            cells = text.filter(line=fault.line).select(names).rows()
-        places = [f'for {names[0]} "{h}"' for h, cell in cells if h and f'"{cell}"' in fault.cause]
-        yield from [replace(fault, column=place) for place in places] or [fault]
+    if not wide:
+        return list(faults)
+    (pair,) = wide.items()
+    across, filled = (headings_of(layout).get(header_key(name)) for name in pair)
+
+    def located(fault: Fault) -> list[Fault]:
+        if not (across and filled and fault.column == filled):
+            return [fault]
+        return [
+            replace(fault, column=f'for {across} "{heading}"')
+            for heading, cell in text.filter(line=fault.line).select(across, filled).rows()
+            if heading and f'"{cell}"' in fault.cause
+        ] or [fault]
+
+    return [each for fault in faults for each in located(fault)]
