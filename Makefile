@@ -43,7 +43,7 @@ $(BIN)/python:
 	@$(COMPILE)
 	@touch $@
 
-# PyMC is kept apart because it brings pandas, which DuckDB then imports in every timed command.
+# PyMC is kept apart because it brings pandas, which pandera then imports in every timed refresh.
 .venv/nuts/installed: pyproject.toml | $(BIN)/python
 	$(PYTHON) -m venv .venv/nuts
 	.venv/nuts/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[bench]"
