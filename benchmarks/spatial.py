@@ -7,7 +7,7 @@ import numpy as np
 from forecasting.spatial.fit import Data, fit
 from forecasting.spatial.model import USUALLY_FIXED
 from forecasting.spatial.scenarios import simulate_tags
-from jobs.spatial_study import PRINTED, example_season
+from jobs.spatial.studies import PRINTED, example_season
 
 
 def main():

@@ -12,7 +12,7 @@ from forecasting.tags import removal
 from forecasting.tags.backtest import MODELS, forecast_season
 from forecasting.tags.model import Assumptions
 from forecasting.tags.simulation import simulate
-from jobs.tag_studies import papers_world
+from jobs.tags.studies import papers_world
 
 # Two standard errors of a chance are then at most 0.02.
 EFFECTIVE_DRAWS = 2500

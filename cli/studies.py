@@ -39,7 +39,8 @@ def simulate(
 ) -> None:
     """Test an estimator on simulated data. Needs no workspace."""
     from cli.run_reports import progress
-    from jobs import spatial_study, tag_studies
+    from jobs.spatial import studies as spatial_study
+    from jobs.tags import studies as tag_studies
 
     run = {
         Study.OBJECTIVES: tag_studies.objectives,
@@ -61,7 +62,7 @@ def mcmc(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Check a `removal` posterior against Markov chains."""
-    from jobs.tag_studies import against_chains
+    from jobs.tags.studies import against_chains
     from warehouse.settings_file import parse_settings
 
     workspace = workspace_of(context)

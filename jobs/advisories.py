@@ -6,8 +6,8 @@ from functools import partial
 from duckdb import DuckDBPyConnection
 
 from jobs.checks import CHECKS
-from jobs.judgements import stock_names, tag_settings
-from jobs.rows import Row, listed
+from jobs.shared.rows import Row, listed
+from jobs.shared.stock_settings import stock_names, tag_settings
 from jobs.task import Job, Task, as_results
 from schemas.results import ADVISORIES
 from schemas.settings import Settings

@@ -5,7 +5,7 @@
 
 from dataclasses import dataclass
 
-from jobs.tag_histories import MIXED_UNITS
+from jobs.tags.inputs import MIXED_UNITS
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from duckdb import DuckDBPyConnection
 
-from jobs.refresh import Progress, Run, refresh
+from jobs.refresh import Run, refresh
+from jobs.shared.progress import Progress
 from warehouse.errors import UserError
 from warehouse.published import open_published
 from warehouse.season_queries import standing_warnings

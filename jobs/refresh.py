@@ -1,7 +1,7 @@
 """A refresh: load the inbox, then recompute what changed in one transaction."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from importlib.metadata import version
@@ -9,18 +9,16 @@ from importlib.metadata import version
 from duckdb import DuckDBPyConnection, OperationalError
 from pandera.errors import SchemaError
 
-from jobs import (
-    advisories,
-    derived_series,
-    inseason_skill,
-    judgements,
-    preseason,
-    run_size,
-    spatial,
-    tag_records,
-    tags,
-)
-from jobs.task import Job, Task
+from jobs import advisories, inseason_skill
+from jobs.preseason import derived_job as derived_series
+from jobs.preseason import job as preseason
+from jobs.shared import stock_settings
+from jobs.shared.progress import Progress
+from jobs.spatial import job as spatial
+from jobs.tags import job as tags
+from jobs.tags import records_job as tag_records
+from jobs.task import Job
+from jobs.testfishery import job as run_size
 from jobs.workers import describe, outcomes
 from schemas.bookkeeping import RUNS
 from schemas.settings import Settings
@@ -46,8 +44,6 @@ JOBS = (
     inseason_skill.JOB,
     advisories.JOB,
 )
-
-Progress = Callable[[Sequence[Task], str], Iterable[Task]]
 
 
 @dataclass
@@ -101,7 +97,7 @@ def refresh(
 def compute(
     db: DuckDBPyConnection, run: Run, settings: Settings, progress: Progress, force: bool = False
 ) -> None:
-    run.warnings += judgements.unmatched(db, settings)
+    run.warnings += stock_settings.unmatched(db, settings)
     for job in JOBS:
         _run_job(db, job, settings, run, progress, force)
         for view in job.settles:

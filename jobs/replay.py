@@ -6,7 +6,8 @@ from datetime import date
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from jobs.refresh import Progress, Run, compute, record, standing_loads
+from jobs.refresh import Run, compute, record, standing_loads
+from jobs.shared.progress import Progress
 from schemas.bookkeeping import RUNS
 from schemas.catalog import INPUTS, RESULTS
 from schemas.table import Table

@@ -11,6 +11,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 import forecasting
+import jobs
 import schemas
 from forecasting.series import Series
 from schemas.settings import Settings
@@ -53,9 +54,10 @@ def as_results(rows: Mapping[Table, Sequence[Mapping[str, object]]]) -> Results:
 def _program_hash() -> bytes:
     """Any change to the code that shapes results makes them stale, with or without a release."""
     digest = hashlib.sha256()
-    for module_file in (forecasting.__file__, schemas.__file__, __file__):
-        for source in sorted(Path(module_file).parent.rglob("*.py")):
-            digest.update(source.read_bytes())
+    for package in (forecasting, schemas, jobs):
+        for source in sorted(Path(package.__path__[0]).rglob("*")):
+            if source.suffix in (".py", ".sql"):
+                digest.update(source.read_bytes())
     return digest.digest()
 
 

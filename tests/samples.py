@@ -14,7 +14,7 @@ from forecasting.scales import Scale
 from forecasting.series import Series
 from forecasting.tags.simulation import simulate
 from forecasting.testfishery.cpue import Sets
-from jobs.tag_studies import papers_world
+from jobs.tags.studies import papers_world
 
 ROOT = Path(__file__).parent.parent
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"

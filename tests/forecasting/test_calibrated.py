@@ -10,7 +10,7 @@ from forecasting.tags import calibrated, studies
 from forecasting.tags.history import TagHistory
 from forecasting.tags.model import Assumptions
 from forecasting.tags.simulation import FISHERY, simulate
-from jobs.tag_studies import papers_world
+from jobs.tags.studies import papers_world
 from tests.samples import simulated_tag_histories
 
 UNSTEADY = {"drift": 0.1, "season_noise": 0.25, "week_noise": 0.3}

@@ -15,7 +15,7 @@ from forecasting.tags.history import TagHistory
 from forecasting.tags.model import Assumptions
 from forecasting.tags.priors import correlations
 from forecasting.tags.simulation import FISHERY, simulate
-from jobs.tag_studies import papers_world
+from jobs.tags.studies import papers_world
 from tests.samples import simulated_tag_histories
 
 

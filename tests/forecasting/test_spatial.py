@@ -10,7 +10,7 @@ from forecasting.spatial import kalman, model, scenarios
 from forecasting.spatial.fit import Data, fit
 from forecasting.spatial.likelihoods import ROUNDING_VARIANCE, gaussian
 from forecasting.spatial.model import USUALLY_FIXED, Coast, Season
-from jobs.spatial_study import PRINTED, example_season
+from jobs.spatial.studies import PRINTED, example_season
 
 COAST = Coast(np.array([0, 1, 2.5, 3, 4.5]), np.array([0, 0, 1, 1]), np.full(4, 100.0), natal=1)
 EFFORT = np.array([[10, 0, 20, 30], [20, 30, 10, 0], [5, 20, 0, 40.0]])

@@ -3,7 +3,9 @@ import os
 import polars as pl
 import pytest
 
-from jobs import preseason, tags, workers
+from jobs import workers
+from jobs.preseason import job as preseason
+from jobs.tags import job as tags
 from schemas.results import FORECASTS
 from tests.samples import FISH, returns_csv
 from warehouse import results

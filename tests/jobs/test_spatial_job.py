@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from jobs.spatial_cohorts import cohort
-from jobs.spatial_regions import Effort, Regions
+from jobs.spatial.inputs import cohort
+from jobs.spatial.regions import Effort, Regions
 from schemas.settings.spatial import SpatialSettings
 from tests.samples import example_rows
 from warehouse.published import Rows

@@ -4,7 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from jobs.tags import week_ending
+from jobs.tags.job import week_ending
 from tests.samples import ROOT
 
 TROLL = "Alaska boundary troll"

@@ -7,8 +7,9 @@ import numpy as np
 
 from forecasting import derived
 from forecasting.series import Series
-from jobs.annual_records import AnnualRecords, ByStock, ByYear
-from jobs.judgements import of_stock
+from jobs.preseason.records import AnnualRecords
+from jobs.shared.stock_settings import of_stock
+from jobs.shared.yearly import ByStock, ByYear
 from schemas.settings import Settings
 from warehouse.spelling import name_key
 

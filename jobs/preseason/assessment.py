@@ -11,8 +11,8 @@ from forecasting.errors import CannotForecastError
 from forecasting.preseason import outlook, stock_recruit
 from forecasting.preseason.backtest import YearForecast
 from forecasting.preseason.history import History
-from jobs.histories import Subject
-from jobs.rows import Row, quantile_columns
+from jobs.preseason.inputs import Subject
+from jobs.shared.rows import Row, quantile_columns
 from schemas.assessment import BROOD_TABLE, HARVEST_RISK, OUTLOOK, REFERENCE_POINTS
 from schemas.settings.preseason import ReferencePointSettings
 from schemas.table import Table

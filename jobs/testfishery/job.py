@@ -11,11 +11,11 @@ from forecasting.arrays import Ints
 from forecasting.errors import CannotForecastError
 from forecasting.testfishery.backtest import MODELS, Method, SeasonData, forecast_season, prepare
 from forecasting.testfishery.model import FINAL_CPUE, RUN_SIZE, SPREAD, TIMING, Estimate
-from jobs.daily_indices import IndexSeason, index_seasons
-from jobs.harvest_rules import goal_chances, harvest_advice
-from jobs.judgements import override_note
-from jobs.rows import joined
+from jobs.shared.rows import joined
+from jobs.shared.stock_settings import override_note
 from jobs.task import Job, Results, Task
+from jobs.testfishery.harvest_rules import goal_chances, harvest_advice
+from jobs.testfishery.inputs import IndexSeason, index_seasons
 from schemas.inseason import INSEASON_FORECASTS, INSEASON_HINDCASTS, MAX_NUMERICAL_ERROR
 from schemas.results import QUANTILE_COLUMNS, SKIPPED_MODELS
 from schemas.settings import Settings

@@ -12,8 +12,8 @@ from forecasting.series import Series
 from forecasting.tags.backtest import MODELS
 from forecasting.tags.history import WEEKS, Catches, TagHistory
 from forecasting.tags.model import Assumptions
-from jobs.annual_records import by_year
-from jobs.judgements import excluded_years, of_stock, override, tag_settings
+from jobs.shared.stock_settings import excluded_years, of_stock, override, tag_settings
+from jobs.shared.yearly import by_year
 from schemas.settings import Override, Settings
 from schemas.settings.inseason import TagSettings
 from warehouse.spelling import name_key

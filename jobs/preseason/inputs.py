@@ -12,12 +12,13 @@ from forecasting.preseason.history import History
 from forecasting.preseason.regional import MIN_STOCKS, year_effects
 from forecasting.scales import Scale
 from forecasting.series import Series
-from jobs import ages
-from jobs.annual_records import AnnualRecords, by_year
-from jobs.covariate_links import covariate_series, links_of, measurements
-from jobs.derivation import Derivation, fish
-from jobs.judgements import excluded_years, exclusions, of_stock, stock_names
-from jobs.rows import listed
+from jobs.preseason import ages
+from jobs.preseason.covariate_links import covariate_series, links_of, measurements
+from jobs.preseason.derivation import Derivation, fish
+from jobs.preseason.records import AnnualRecords
+from jobs.shared.rows import listed
+from jobs.shared.stock_settings import excluded_years, exclusions, of_stock, stock_names
+from jobs.shared.yearly import by_year
 from schemas.settings import Settings, StockSettings
 from schemas.settings.preseason import CovariateLink
 from warehouse.spelling import name_key

@@ -14,8 +14,8 @@ from forecasting.series import Series
 from forecasting.testfishery.backtest import MIN_SEASONS, MODELS
 from forecasting.testfishery.cpue import MAX_GAP, Sets
 from forecasting.testfishery.model import LogNormal
-from jobs.annual_records import by_year
-from jobs.judgements import excluded_years, of_stock, override
+from jobs.shared.stock_settings import excluded_years, of_stock, override
+from jobs.shared.yearly import by_year
 from schemas.settings import Override, Settings
 from schemas.settings.inseason import TestFisherySettings
 from warehouse.spelling import name_key

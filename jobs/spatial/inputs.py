@@ -11,7 +11,7 @@ from forecasting.arrays import Bools, Floats
 from forecasting.errors import CannotForecastError
 from forecasting.spatial.fit import Data
 from forecasting.spatial.model import NAMES, USUALLY_FIXED, Season
-from jobs.spatial_regions import Effort, Regions, planned
+from jobs.spatial.regions import Effort, Regions, planned
 from schemas.settings.spatial import AS_FISHED, SpatialSettings
 from warehouse.published import Rows, fetch
 from warehouse.spelling import name_key

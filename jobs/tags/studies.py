@@ -1,6 +1,5 @@
 """Studies of the survival models: on simulated data, and against Markov chains."""
 
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,13 +15,12 @@ from forecasting.tags import removal, studies
 from forecasting.tags.chains import MAX_R_HAT, run_chains
 from forecasting.tags.decision import critical_survival
 from forecasting.tags.simulation import World
-from jobs.tag_histories import tagged_stocks
+from jobs.shared.progress import Progress
+from jobs.tags.inputs import tagged_stocks
 from schemas.settings import Settings
 from warehouse.errors import UserError
 from warehouse.example import example_table
 from warehouse.published import Rows
-
-Progress = Callable[[Sequence[int], str], Iterable[int]]
 
 # Cox et al. (2003), Table 5, by the correlation among stocks.
 _PUBLISHED_SLOPES = {

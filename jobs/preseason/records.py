@@ -3,12 +3,11 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from duckdb import DuckDBPyConnection
 
-ByYear = Mapping[int, float]
-ByStock = Mapping[str, ByYear]
+from jobs.shared.yearly import ByStock, by_year
 
 
 @dataclass(frozen=True)
@@ -70,12 +69,3 @@ class AnnualRecords:
             streams=streams,
             counted_whole=frozenset(stock for (stock,) in db.execute(whole).fetchall()),
         )
-
-
-def by_year(db: DuckDBPyConnection, key: str, value: str, rows: str) -> dict[Any, ByYear]:
-    """For each key, the values that are not empty, in order of return year."""
-    found = db.execute(f"""
-        SELECT {key}, list(return_year ORDER BY return_year), list({value} ORDER BY return_year)
-        FROM ({rows}) WHERE {value} NOT NULL GROUP BY ALL ORDER BY ALL
-    """).fetchall()
-    return {name: dict(zip(years, values, strict=True)) for name, years, values in found}

@@ -13,8 +13,8 @@ from forecasting.preseason.line import PublishedLine
 from forecasting.preseason.model import Model
 from forecasting.preseason.registry import MODELS
 from forecasting.series import Series
-from jobs.histories import Subject
-from jobs.judgements import override
+from jobs.preseason.inputs import Subject
+from jobs.shared.stock_settings import override
 from schemas.settings import Override
 from schemas.settings.preseason import Published
 

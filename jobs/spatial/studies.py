@@ -7,8 +7,8 @@ from forecasting.spatial.fit import Data, fit
 from forecasting.spatial.likelihoods import LIKELIHOODS
 from forecasting.spatial.model import USUALLY_FIXED, Season
 from forecasting.spatial.scenarios import simulate_tags
-from jobs.spatial_regions import Regions
-from jobs.tag_studies import Progress
+from jobs.shared.progress import Progress
+from jobs.spatial.regions import Regions
 from warehouse.example import example_table
 from warehouse.published import Rows
 

@@ -1,0 +1,1 @@
+"""Next year's return or survival, and what it means for the stock."""

@@ -1,0 +1,1 @@
+"""What the products share on purpose. They import nothing else from each other."""

@@ -1,0 +1,11 @@
+"""How long work shows how far it has come."""
+
+from collections.abc import Iterable, Sequence
+from typing import Protocol, TypeVar
+
+Item = TypeVar("Item")
+
+
+class Progress(Protocol):
+    def __call__(self, items: Sequence[Item], label: str, /) -> Iterable[Item]:
+        """Give the items back one by one, showing how many are done."""

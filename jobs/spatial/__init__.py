@@ -1,0 +1,1 @@
+"""Ocean distribution and harvest, from tags."""

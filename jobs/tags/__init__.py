@@ -1,0 +1,1 @@
+"""This year's marine survival from tag recoveries, and the warnings that follow."""
