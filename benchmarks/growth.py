@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from benchmarks.timing import SALMONCAST, seconds
-from jobs.refresh import refresh
+from jobs.engine.refresh import refresh
 from warehouse.store import open_store
 from warehouse.workspace import Workspace
 

@@ -26,7 +26,7 @@ def demo(
 ) -> None:
     """Make a workspace with real example data, and forecast from it."""
     from cli import run_reports
-    from jobs.refresh import refresh
+    from jobs.engine.refresh import refresh
     from warehouse.example import load_example
     from warehouse.store import create_workspace, open_store
 
@@ -164,8 +164,8 @@ def refresh(
     With --as-of or --rerun, the current results stay as they are.
     """
     from cli.run_reports import progress, report_run
-    from jobs import replay
-    from jobs.notification import refresh_and_notify
+    from jobs.engine import replay
+    from jobs.service.notification import refresh_and_notify
     from warehouse.store import open_store
 
     workspace = workspace_of(context)

@@ -40,8 +40,8 @@ def export(
     simulated: SimulatedOption = False,
 ) -> None:
     """Issue a folder of tables for other agencies."""
-    from jobs.export import export, new_folder
-    from jobs.issue import Issue
+    from jobs.issuing.export import export, new_folder
+    from jobs.issuing.issue import Issue
 
     workspace = workspace_of(context)
     if folder and folder.suffix.lower() in (".csv", ".parquet", ".xlsx"):
@@ -67,8 +67,8 @@ def report(
     simulated: SimulatedOption = False,
 ) -> None:
     """Write a bulletin, as one HTML file."""
-    from jobs.issue import Issue
-    from jobs.report import write_report
+    from jobs.issuing.bulletin import write_report
+    from jobs.issuing.issue import Issue
 
     workspace = workspace_of(context)
     file = file / workspace.bulletin.name if file and file.is_dir() else file or workspace.bulletin

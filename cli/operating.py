@@ -15,7 +15,7 @@ from warehouse.wording import amount, words
 
 def schedule(context: typer.Context) -> None:
     """Refresh on the schedule in the settings, until stopped."""
-    from jobs.scheduler import run_scheduler
+    from jobs.service.scheduler import run_scheduler
 
     run_scheduler(workspace_of(context))
 

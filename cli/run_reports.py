@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from cli.output import say
-from jobs.refresh import Run
+from jobs.engine.refresh import Run
 from warehouse.loading import Load
 from warehouse.wording import counted
 

@@ -5,10 +5,10 @@ from functools import partial
 
 from duckdb import DuckDBPyConnection
 
+from jobs.engine.task import Job, Task, as_results
 from jobs.preseason.derivation import REPORTED, Derivation
 from jobs.preseason.records import AnnualRecords
 from jobs.shared.stock_settings import stock_names
-from jobs.task import Job, Task, as_results
 from schemas.assessment import AGGREGATE_ESTIMATES, DERIVED_SERIES
 from schemas.settings import Settings
 

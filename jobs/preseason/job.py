@@ -8,12 +8,12 @@ from duckdb import DuckDBPyConnection
 
 from forecasting.preseason.backtest import Backtest, Rule, YearForecast
 from forecasting.preseason.skill import Scores, model_scores, rule_scores
+from jobs.engine.task import Job, Results, Task, as_results
 from jobs.preseason.assessment import assessment
 from jobs.preseason.backtests import override_of, recommended, run_backtest
 from jobs.preseason.inputs import Subject, subjects
 from jobs.shared.rows import Row, joined, quantile_columns
 from jobs.shared.stock_settings import overlaid, override_note
-from jobs.task import Job, Results, Task, as_results
 from schemas import results
 from schemas.settings import Settings
 from schemas.settings.preseason import ReferencePointSettings

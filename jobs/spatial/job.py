@@ -10,11 +10,11 @@ from forecasting.errors import CannotForecastError
 from forecasting.spatial import kalman, model, scenarios
 from forecasting.spatial.fit import Fit, fit
 from forecasting.spatial.likelihoods import LIKELIHOODS
+from jobs.engine.task import Job, Results, Task, as_results
 from jobs.shared.rows import Row, joined
 from jobs.shared.stock_settings import of_stock, tag_settings
 from jobs.spatial.inputs import Cohort, cohort, read_cells
 from jobs.spatial.regions import read_effort, read_regions
-from jobs.task import Job, Results, Task, as_results
 from schemas import spatial
 from schemas.results import SKIPPED_MODELS
 from schemas.settings import Settings

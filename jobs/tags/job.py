@@ -12,10 +12,10 @@ from forecasting.tags.backtest import WeekForecast, forecast_season, season_inpu
 from forecasting.tags.decision import Costs, critical_survival, decide
 from forecasting.tags.model import FisheryRates
 from forecasting.tags.removal import MIN_EARLIER_SEASONS
+from jobs.engine.task import Job, Results, Task
 from jobs.shared.rows import Row, accuracy_columns, joined, quantile_columns
 from jobs.shared.stock_settings import override_note
 from jobs.tags.inputs import TaggedStock, tagged_stocks
-from jobs.task import Job, Results, Task
 from schemas.inseason import (
     FISHERY_RATES,
     INSEASON_FORECASTS,

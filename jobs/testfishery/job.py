@@ -11,9 +11,9 @@ from forecasting.arrays import Ints
 from forecasting.errors import CannotForecastError
 from forecasting.testfishery.backtest import MODELS, Method, SeasonData, forecast_season, prepare
 from forecasting.testfishery.model import FINAL_CPUE, RUN_SIZE, SPREAD, TIMING, Estimate
+from jobs.engine.task import Job, Results, Task
 from jobs.shared.rows import joined
 from jobs.shared.stock_settings import override_note
-from jobs.task import Job, Results, Task
 from jobs.testfishery.harvest_rules import goal_chances, harvest_advice
 from jobs.testfishery.inputs import IndexSeason, index_seasons
 from schemas.inseason import INSEASON_FORECASTS, INSEASON_HINDCASTS, MAX_NUMERICAL_ERROR

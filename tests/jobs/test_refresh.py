@@ -3,7 +3,7 @@ import os
 import polars as pl
 import pytest
 
-from jobs import workers
+from jobs.engine import workers
 from jobs.preseason import job as preseason
 from jobs.tags import job as tags
 from schemas.results import FORECASTS
@@ -169,7 +169,7 @@ def test_worker_processes_give_the_same_results(tagged, monkeypatch):
     alone = [tagged.sql(everything.format(table)) for table in tables]
     monkeypatch.setattr(workers, "SECONDS_WORTH_SHARING", 0)
     monkeypatch.setattr(workers, "_SECONDS_TO_JUDGE_BY", 0)
-    monkeypatch.setattr("jobs.refresh.JOBS", (preseason.JOB, tags.JOB))
+    monkeypatch.setattr("jobs.engine.refresh.JOBS", (preseason.JOB, tags.JOB))
     monkeypatch.setattr(workers.os, "cpu_count", lambda: 2)
     tagged.run("refresh", "--force")
     assert [tagged.sql(everything.format(table)) for table in tables] == alone

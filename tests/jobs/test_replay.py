@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
-from jobs.refresh import refresh
+from jobs.engine.refresh import refresh
 from schemas.catalog import RESULTS
 from tests.conftest import User
 from tests.samples import FISH, OUTSIDE_DATA, ROOT, example_rows, needs_outside_data, returns_csv

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from benchmarks.timing import SALMONCAST
-from jobs import scheduler
-from jobs.scheduler import DailyTrigger
+from jobs.service import scheduler
+from jobs.service.scheduler import DailyTrigger
 from schemas.settings.operation import Schedule
 from tests.samples import returns_csv
 from warehouse.inbox import _settled

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 
-from jobs.task import Results, Task
+from jobs.engine.task import Results, Task
 from schemas.catalog import RESULTS
 from schemas.table import Table
 

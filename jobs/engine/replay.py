@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from jobs.refresh import Run, compute, record, standing_loads
+from jobs.engine.refresh import Run, compute, record, standing_loads
 from jobs.shared.progress import Progress
 from schemas.bookkeeping import RUNS
 from schemas.catalog import INPUTS, RESULTS

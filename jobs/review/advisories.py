@@ -6,9 +6,9 @@ from functools import partial
 from duckdb import DuckDBPyConnection
 
 from jobs.checks import CHECKS
+from jobs.engine.task import Job, Task, as_results
 from jobs.shared.rows import Row, listed
 from jobs.shared.stock_settings import stock_names, tag_settings
-from jobs.task import Job, Task, as_results
 from schemas.results import ADVISORIES
 from schemas.settings import Settings
 from warehouse.spelling import name_key

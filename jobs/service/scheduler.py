@@ -14,9 +14,9 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 from filelock import FileLock, Timeout
 
-from jobs.export import export, new_folder
-from jobs.issue import Issue
-from jobs.notification import notify, refresh_and_notify
+from jobs.issuing.export import export, new_folder
+from jobs.issuing.issue import Issue
+from jobs.service.notification import notify, refresh_and_notify
 from schemas.settings.operation import Schedule
 from warehouse.errors import UserError
 from warehouse.published import open_published
@@ -134,7 +134,7 @@ def _issue(workspace: Workspace, schedule: Schedule) -> None:
                 export(db, folder, Issue(format=schedule.export))
                 log.info("Exported to %s.", folder)
             if schedule.report:
-                from jobs.report import write_report  # matplotlib is slow to import.
+                from jobs.issuing.bulletin import write_report  # matplotlib is slow to import.
 
                 write_report(db, workspace.bulletin, Issue(), cautions(db, workspace))
                 log.info("Wrote %s.", workspace.bulletin)

@@ -8,9 +8,9 @@ from pathlib import Path
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from jobs.data_package import write_package
-from jobs.export_files import write_tables
-from jobs.issue import IS_SIMULATED, Issue, Provenance
+from jobs.issuing.data_package import write_package
+from jobs.issuing.export_files import write_tables
+from jobs.issuing.issue import IS_SIMULATED, Issue, Provenance
 from schemas import inseason, results, testfishery
 from schemas.bookkeeping import COMPUTED_ROW
 from schemas.issued import HUBVERSE, ISSUED_ROW

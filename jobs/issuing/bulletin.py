@@ -9,9 +9,9 @@ import jinja2
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from jobs.issue import Issue, Provenance
-from jobs.report import plots
-from jobs.report.plots import Plot
+from jobs.issuing import plots
+from jobs.issuing.issue import Issue, Provenance
+from jobs.issuing.plots import Plot
 from warehouse import wording
 from warehouse.errors import UserError
 from warehouse.season_queries import standing_warnings
@@ -100,7 +100,7 @@ def write_report(db: DuckDBPyConnection, file: Path, issue: Issue, cautions: Seq
             .to_dicts()
         )
 
-    pages = jinja2.Environment(loader=jinja2.PackageLoader(__name__, ""), autoescape=True)
+    pages = jinja2.Environment(loader=jinja2.PackageLoader("jobs.issuing", ""), autoescape=True)
     page = pages.get_template("bulletin.html").render(
         status=issue.status,
         provenance=provenance,

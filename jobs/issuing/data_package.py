@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from jobs.issue import Issue, Provenance
+from jobs.issuing.issue import Issue, Provenance
 from schemas.table import Table
 from warehouse.store import now
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from duckdb import DuckDBPyConnection
 
-from jobs.refresh import Run, refresh
+from jobs.engine.refresh import Run, refresh
 from jobs.shared.progress import Progress
 from warehouse.errors import UserError
 from warehouse.published import open_published

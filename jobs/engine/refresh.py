@@ -9,17 +9,11 @@ from importlib.metadata import version
 from duckdb import DuckDBPyConnection, OperationalError
 from pandera.errors import SchemaError
 
-from jobs import advisories, inseason_skill
-from jobs.preseason import derived_job as derived_series
-from jobs.preseason import job as preseason
+from jobs.catalog import JOBS
+from jobs.engine.task import Job
+from jobs.engine.workers import describe, outcomes
 from jobs.shared import stock_settings
 from jobs.shared.progress import Progress
-from jobs.spatial import job as spatial
-from jobs.tags import job as tags
-from jobs.tags import records_job as tag_records
-from jobs.task import Job
-from jobs.testfishery import job as run_size
-from jobs.workers import describe, outcomes
 from schemas.bookkeeping import RUNS
 from schemas.settings import Settings
 from warehouse import results
@@ -32,18 +26,6 @@ from warehouse.status import describe_rejected
 from warehouse.store import insert, next_id, now, transaction
 from warehouse.wording import counted
 from warehouse.workspace import Workspace
-
-JOBS = (
-    tag_records.NAMES_JOB,
-    tag_records.SURVIVAL_JOB,
-    derived_series.JOB,
-    preseason.JOB,
-    tags.JOB,
-    run_size.JOB,
-    spatial.JOB,
-    inseason_skill.JOB,
-    advisories.JOB,
-)
 
 
 @dataclass

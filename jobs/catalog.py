@@ -1,0 +1,21 @@
+"""Every job, in the order of a refresh. Each sees the results of those before it."""
+
+from jobs.preseason import derived_job
+from jobs.preseason import job as preseason
+from jobs.review import advisories, inseason_skill
+from jobs.spatial import job as spatial
+from jobs.tags import job as tags
+from jobs.tags import records_job
+from jobs.testfishery import job as testfishery
+
+JOBS = (
+    records_job.NAMES_JOB,
+    records_job.SURVIVAL_JOB,
+    derived_job.JOB,
+    preseason.JOB,
+    tags.JOB,
+    testfishery.JOB,
+    spatial.JOB,
+    inseason_skill.JOB,
+    advisories.JOB,
+)

@@ -1,0 +1,1 @@
+"""What runs the jobs: a refresh, its tasks and workers, and replays."""

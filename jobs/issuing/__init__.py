@@ -1,0 +1,1 @@
+"""What goes to other people: exported tables and the bulletin."""

@@ -1,0 +1,1 @@
+"""Running with nobody there: the scheduler, and its notices."""
