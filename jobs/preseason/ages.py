@@ -7,30 +7,18 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from forecasting.series import Series
+from warehouse.sql_files import read_sql
 
 # By return year, then age.
 Shares = Mapping[int, Mapping[int, float]]
-
-# Ages count only in a year whose parts add up to about its total.
-_OBSERVED = """
-    SELECT stock, quantity, year, map(list(age ORDER BY age), list(share ORDER BY age)) FROM (
-        SELECT stock, quantity, year, age, fish / nullif(value, 0) AS share, 1 AS preference
-        FROM (
-            SELECT stock, 'total_return' AS quantity, return_year AS year, age, fish FROM returns
-            UNION ALL SELECT stock, quantity, return_year, age, fish FROM abundances
-        )
-        JOIN annual_series USING (stock, quantity, year) WHERE age NOT NULL
-        UNION ALL SELECT stock, 'total_return', return_year, age, share, 2 FROM age_shares
-    )
-    WHERE share NOT NULL GROUP BY stock, quantity, year, preference
-    HAVING sum(share) BETWEEN 0.9 AND 1.1 ORDER BY preference DESC
-"""
 
 
 def observed_shares(db: DuckDBPyConnection) -> Mapping[tuple[str, str], Shares]:
     """By stock and quantity."""
     shares: dict[tuple[str, str], dict[int, Mapping[int, float]]] = defaultdict(dict)
-    for stock, quantity, year, by_age in db.execute(_OBSERVED).fetchall():
+    for stock, quantity, year, by_age in db.execute(
+        read_sql(__file__, "observed_shares")
+    ).fetchall():
         total = sum(by_age.values())
         shares[stock, quantity][year] = {age: share / total for age, share in by_age.items()}
     return shares

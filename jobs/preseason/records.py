@@ -8,6 +8,7 @@ from typing import Self
 from duckdb import DuckDBPyConnection
 
 from jobs.shared.yearly import ByStock, by_year
+from warehouse.sql_files import read_sql
 
 
 @dataclass(frozen=True)
@@ -37,34 +38,15 @@ class AnnualRecords:
             WHERE stream NOT NULL AND spawners NOT NULL ORDER BY ALL
         """).fetchall():
             streams[stock].append(StreamCount(*count))
-        # A whole stock's rate is preferred to its streams', and those to its tagged fish's.
-        rates = """
-            SELECT stock, return_year, first(rate ORDER BY place) AS rate FROM (
-                SELECT
-                    stock, return_year, (stream NOT NULL)::INT AS place,
-                    median(exploitation_rate) AS rate
-                FROM escapements GROUP BY ALL
-                UNION ALL SELECT stock, return_year, 2, exploitation_rate FROM marine_survival
-                UNION ALL
-                SELECT stock, return_year, 3, exploitation_rate FROM tag_survival WHERE followed
-            ) WHERE rate < 1 GROUP BY ALL
-        """
         reported = """SELECT stock, year AS return_year, value FROM annual_series
                       WHERE quantity = 'total_return' AND NOT derived"""
-        spawners = """
-            SELECT stock, return_year, first(fish ORDER BY place) AS fish FROM (
-                SELECT stock, return_year, spawners AS fish, 0 AS place FROM escapements
-                WHERE stream IS NULL
-                UNION ALL SELECT stock, return_year, fish, 1 FROM abundances
-                WHERE quantity = 'escapement' AND age IS NULL
-            ) WHERE fish NOT NULL GROUP BY ALL
-        """
+        spawners = read_sql(__file__, "spawners")
         whole = f"""SELECT stock FROM (FROM returns UNION ALL BY NAME FROM abundances
                     UNION ALL BY NAME {spawners}) WHERE fish NOT NULL GROUP BY ALL"""
         return cls(
             returns=by_year(db, "stock", "value", reported),
             spawners=by_year(db, "stock", "fish", spawners),
-            exploitation=by_year(db, "stock", "rate", rates),
+            exploitation=by_year(db, "stock", "rate", read_sql(__file__, "exploitation_rates")),
             adults=by_year(db, "stock", "adults", "FROM marine_survival"),
             streams=streams,
             counted_whole=frozenset(stock for (stock,) in db.execute(whole).fetchall()),

@@ -5,13 +5,14 @@ from functools import partial
 
 from duckdb import DuckDBPyConnection
 
-from jobs.checks import CHECKS
 from jobs.engine.task import Job, Task, as_results
+from jobs.review.checks import checks
 from jobs.shared.rows import Row, listed
 from jobs.shared.stock_settings import stock_names, tag_settings
 from schemas.results import ADVISORIES
 from schemas.settings import Settings
 from warehouse.spelling import name_key
+from warehouse.sql_files import read_sql
 
 _NAMES_LISTED = 3
 
@@ -29,13 +30,13 @@ def _checked(db: DuckDBPyConnection, settings: Settings) -> Iterator[Row]:
         ).fetchall()
     ]
     db.execute(
-        """CREATE OR REPLACE TEMP TABLE followed AS
-           SELECT *, year = max(year) OVER (PARTITION BY stock) AS is_latest FROM tag_catches
-           JOIN (SELECT unnest($1::VARCHAR[]) AS stock, unnest($2::INT[]) AS age) USING (stock)
-           WHERE year - brood_year = age""",
-        [stocks, [tag_settings(settings, stock).age for stock in stocks]],
+        f"CREATE OR REPLACE TEMP TABLE followed AS {read_sql(__file__, 'followed')}",
+        {"stocks": stocks, "ages": [tag_settings(settings, stock).age for stock in stocks]},
     )
-    for check in CHECKS:
+    db.execute(
+        f"CREATE OR REPLACE TEMP TABLE yearly_figures AS {read_sql(__file__, 'yearly_figures')}"
+    )
+    for check in checks():
         rows = [
             (stock, check.message.format(*map(_in_words, values)))
             for stock, *values in db.execute(check.query).fetchall()

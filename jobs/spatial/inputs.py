@@ -15,6 +15,7 @@ from jobs.spatial.regions import Effort, Regions, planned
 from schemas.settings.spatial import AS_FISHED, SpatialSettings
 from warehouse.published import Rows, fetch
 from warehouse.spelling import name_key
+from warehouse.sql_files import read_sql
 
 Cell = Mapping[str, Any]
 _MAX_CLOSED_WEEKS = 4
@@ -32,19 +33,7 @@ class Cohort:
 
 
 def read_cells(db: DuckDBPyConnection, stock: str, age: int) -> Rows:
-    """`is_empty` marks a count that was loaded as unknown, as against one that has no row."""
-    return fetch(
-        db,
-        """SELECT *, fishery IN (SELECT fishery FROM tag_recoveries WHERE is_escapement AND is_psc)
-               AS is_escapement
-           FROM tag_catches LEFT JOIN (
-               SELECT DISTINCT fishery, year, week, true AS is_empty FROM cwt_recoveries
-               WHERE observed IS NULL AND estimated IS NULL AND coalesce(stock = $stock, true)
-           ) USING (fishery, year, week)
-           WHERE stock = $stock AND year - brood_year = $age AND tagged > 0 ORDER BY ALL""",
-        stock=stock,
-        age=age,
-    )
+    return fetch(db, read_sql(__file__, "cells"), stock=stock, age=age)
 
 
 def cohort(

@@ -17,22 +17,7 @@ from jobs.shared.yearly import by_year
 from schemas.settings import Override, Settings
 from schemas.settings.inseason import TagSettings
 from warehouse.spelling import name_key
-
-MIXED_UNITS = "SELECT fishery FROM effort GROUP BY fishery HAVING count(DISTINCT unit) > 1"
-# Expanded numbers alone are scaled back by the last known share, or else must pass for counts.
-_USABLE = f"""
-    SELECT
-        stock, fishery, year, age, week, last_week, tagged,
-        coalesce(observed, estimated * coalesce(share, 1)) AS tags,
-        CASE WHEN observed IS NULL THEN coalesce(share, 1) ELSE share END AS sampled
-    FROM (
-        SELECT *, year - brood_year AS age, last_value(sampled IGNORE NULLS)
-            OVER (PARTITION BY stock, fishery, year - brood_year ORDER BY year, week) AS share
-        FROM tag_catches
-        WHERE status IN ('counted', 'zero') AND fishery NOT IN ({MIXED_UNITS})
-    )
-    ORDER BY stock, fishery, year, week, age
-"""
+from warehouse.sql_files import read_sql
 
 
 @dataclass(frozen=True)
@@ -48,7 +33,9 @@ def tagged_stocks(db: DuckDBPyConnection, settings: Settings) -> list[TaggedStoc
     effort = _weekly_effort(db)
     survival = _survival(db, settings)
     found = []
-    for (stock,), rows in db.sql(_USABLE).pl().group_by("stock", maintain_order=True):
+    for (stock,), rows in (
+        db.sql(read_sql(__file__, "usable_catches")).pl().group_by("stock", maintain_order=True)
+    ):
         own = tag_settings(settings, stock)
         rows = rows.filter(age=own.age)
         excluded = excluded_years(settings, stock, "marine_survival")

@@ -11,39 +11,7 @@ from schemas.settings import Settings
 from schemas.tags import TAG_FISHERIES, TAG_STOCKS, TAG_SURVIVAL
 from warehouse.names import known_names
 from warehouse.spelling import name_key
-
-_SURVIVAL = """
-    WITH counted_twice AS (
-        SELECT DISTINCT stock, brood_year, year AS return_year, true AS twice FROM tag_recoveries
-        WHERE recovery_id IS NULL
-        QUALIFY week <= max(last_week) OVER (
-            PARTITION BY tag_code, stock, brood_year, fishery, year
-            ORDER BY week ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-        )
-    )
-    SELECT
-        *,
-        escaped >= 10 AND unexpanded <= 0.1 * coalesce(tags, 0) AND twice IS NULL AS is_whole,
-        if(is_whole, caught + escaped, NULL) AS fish,
-        CASE WHEN fish <= tagged THEN fish / tagged END AS survival,
-        caught / fish AS exploitation_rate
-    FROM (
-        SELECT
-            stock, brood_year, year AS return_year,
-            sum(observed) AS tags,
-            coalesce(sum(observed) FILTER (estimated IS NULL), 0) AS unexpanded,
-            coalesce(sum(estimated::DECIMAL) FILTER (NOT is_escapement), 0)::DOUBLE AS caught,
-            coalesce(sum(estimated::DECIMAL) FILTER (is_escapement), 0)::DOUBLE AS escaped
-        FROM tag_recoveries GROUP BY ALL
-    )
-    JOIN (
-        SELECT stock, brood_year,
-            coalesce(sum(tagged) FILTER (tag_code IS NULL), sum(tagged)) AS tagged
-        FROM tag_releases GROUP BY ALL
-    ) USING (stock, brood_year)
-    LEFT JOIN counted_twice USING (stock, brood_year, return_year)
-    ORDER BY stock, brood_year, return_year
-"""
+from warehouse.sql_files import read_sql
 
 
 def _plan_names(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
@@ -84,7 +52,7 @@ def _plan_names(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
 
 
 def _plan_survival(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
-    rows = db.sql(_SURVIVAL).pl()
+    rows = db.sql(read_sql(__file__, "survival")).pl()
     if rows.is_empty():
         return []
     ages = {stock: tag_settings(settings, stock).age for stock in rows["stock"].unique()}

@@ -19,26 +19,8 @@ from jobs.shared.yearly import by_year
 from schemas.settings import Override, Settings
 from schemas.settings.inseason import TestFisherySettings
 from warehouse.spelling import name_key
+from warehouse.sql_files import read_sql
 
-# A day's row of an unknown number of sets is not corrected as a single set.
-_USABLE = """
-    SELECT
-        stock, fishery, date, cpue, greatest(coalesce(sets, 2), 1)::DOUBLE AS set_count,
-        coalesce(effort, 1) / set_count AS effort,
-        CASE WHEN effort IS NOT NULL THEN all_species / set_count END AS all_species
-    FROM test_fishery_sets WHERE cpue IS NOT NULL ORDER BY stock, fishery, date, set_number
-"""
-_RUNS = """
-    SELECT stock, quantity, year AS return_year, value FROM annual_series
-    WHERE quantity = 'total_return'
-    UNION ALL
-    SELECT stock, 'escapement', return_year, spawners FROM escapements WHERE stream IS NULL
-"""
-_PRESEASON = """
-    SELECT stock, quantity, year, p10, p50, p90
-    FROM (FROM forecasts UNION ALL BY NAME FROM hindcasts)
-    SEMI JOIN test_fishery USING (stock) WHERE recommended AND p10 > 0
-"""
 _MIN_CV = 0.05
 _LAST_DAY_TO_OPEN = 305
 
@@ -63,14 +45,20 @@ class IndexSeason:
 
 def index_seasons(db: DuckDBPyConnection, settings: Settings) -> Iterator[IndexSeason]:
     runs: dict[str, dict[str, Series]] = {}
-    for (stock, quantity), values in by_year(db, "(stock, quantity)", "value", _RUNS).items():
+    for (stock, quantity), values in by_year(
+        db, "(stock, quantity)", "value", read_sql(__file__, "runs")
+    ).items():
         left_out = excluded_years(settings, stock, quantity)
         runs.setdefault(stock, {})[quantity] = Series.of(values).without(left_out)
     preseason = {
         (stock, quantity, year): LogNormal(p50, max(np.log(p90 / p10) / (2 * ndtri(0.9)), _MIN_CV))
-        for stock, quantity, year, p10, p50, p90 in db.execute(_PRESEASON).fetchall()
+        for stock, quantity, year, p10, p50, p90 in db.execute(
+            read_sql(__file__, "preseason_priors")
+        ).fetchall()
     }
-    for (stock,), all_rows in db.sql(_USABLE).pl().group_by("stock", maintain_order=True):
+    for (stock,), all_rows in (
+        db.sql(read_sql(__file__, "usable_sets")).pl().group_by("stock", maintain_order=True)
+    ):
         own = of_stock(settings, stock).test_fishery
         chosen = override(of_stock(settings, stock), "run_size", MODELS)
         month, day = map(int, (own.season_start or f"{first_month(all_rows)}-1").split("-"))

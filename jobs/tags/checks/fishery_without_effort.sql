@@ -1,0 +1,8 @@
+-- table: tag_catches
+-- message: Tags from {} are not used in season: there is no effort under that name.
+SELECT stock, list(DISTINCT fishery)
+FROM followed
+ANTI JOIN effort USING (fishery)
+ANTI JOIN spatial_fits USING (stock)
+ANTI JOIN (FROM tag_recoveries WHERE is_psc) USING (stock)
+GROUP BY ALL

@@ -1,0 +1,4 @@
+SELECT stock, quantity, year AS return_year, value FROM annual_series
+WHERE quantity = 'total_return'
+UNION ALL
+SELECT stock, 'escapement', return_year, spawners FROM escapements WHERE stream IS NULL
