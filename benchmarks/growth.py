@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.timing import SALMONCAST, seconds
 from jobs.engine.refresh import refresh
-from warehouse.store import open_store
+from warehouse.store.database import open_store
 from warehouse.workspace import Workspace
 
 

@@ -28,7 +28,7 @@ def demo(
     from cli import run_reports
     from jobs.engine.refresh import refresh
     from warehouse.example import load_example
-    from warehouse.store import create_workspace, open_store
+    from warehouse.store.database import create_workspace, open_store
 
     workspace = Workspace(folder or context.obj or Path("salmoncast-demo"))
     if not workspace.store.exists():
@@ -51,7 +51,7 @@ def demo(
 
 def init(context: typer.Context) -> None:
     """Make an empty workspace."""
-    from warehouse.store import create_workspace
+    from warehouse.store.database import create_workspace
 
     workspace = workspace_of(context)
     create_workspace(workspace, say)
@@ -65,7 +65,7 @@ def template(
     """Print a CSV header to fill in, with its columns explained."""
     from textwrap import fill
 
-    from warehouse.templates import template
+    from warehouse.loading.templates import template
 
     header, explanations = template(table)
     print(header)
@@ -108,9 +108,9 @@ def import_files(
 ) -> None:
     """Load files, each whole or not at all."""
     from cli.run_reports import report_load
-    from warehouse.loading import load_file
+    from warehouse.loading.loads import load_file
     from warehouse.readers.reading import ReadOptions
-    from warehouse.store import open_store
+    from warehouse.store.database import open_store
 
     options = ReadOptions(
         table,
@@ -143,8 +143,8 @@ def undo(
     ],
 ) -> None:
     """Withdraw a load. The rows that it superseded come back."""
-    from warehouse.loading import undo
-    from warehouse.store import open_store
+    from warehouse.loading.loads import undo
+    from warehouse.store.database import open_store
 
     with open_store(workspace_of(context), "undo", say) as db:
         file = undo(db, load)
@@ -166,7 +166,7 @@ def refresh(
     from cli.run_reports import progress, report_run
     from jobs.engine import replay
     from jobs.service.notification import refresh_and_notify
-    from warehouse.store import open_store
+    from warehouse.store.database import open_store
 
     workspace = workspace_of(context)
     if as_of and rerun:

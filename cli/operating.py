@@ -86,7 +86,7 @@ def backup(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A new zip file.")],
 ) -> None:
     """Save the store and the settings in one file."""
-    from warehouse.backup import back_up
+    from warehouse.store.backup import back_up
 
     back_up(workspace_of(context), file, say)
     say(f"Saved {file}. To restore it: salmoncast -w NEW_DIR restore {file}")
@@ -96,7 +96,7 @@ def restore(
     context: typer.Context, file: Annotated[Path, typer.Argument(metavar="FILE", help="A backup.")]
 ) -> None:
     """Make a workspace from a backup."""
-    from warehouse.backup import restore
+    from warehouse.store.backup import restore
 
     workspace = workspace_of(context)
     restore(file, workspace, say)

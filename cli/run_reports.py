@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from cli.output import say
 from jobs.engine.refresh import Run
-from warehouse.loading import Load
+from warehouse.loading.loads import Load
 from warehouse.wording import counted
 
 Item = TypeVar("Item")

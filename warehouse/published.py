@@ -12,7 +12,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
-from warehouse.migrations import readable_format
+from warehouse.store.migrations import readable_format
 from warehouse.workspace import OFFLINE, Workspace
 
 

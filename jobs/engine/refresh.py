@@ -16,14 +16,14 @@ from jobs.shared import stock_settings
 from jobs.shared.progress import Progress
 from schemas.bookkeeping import RUNS
 from schemas.settings import Settings
-from warehouse import results
-from warehouse.inbox import Rejection, load_inbox
-from warehouse.loading import Load
-from warehouse.pruning import prune
-from warehouse.results import Computed
+from warehouse.loading.inbox import Rejection, load_inbox
+from warehouse.loading.loads import Load
 from warehouse.settings_file import parse_settings
 from warehouse.status import describe_rejected
-from warehouse.store import insert, next_id, now, transaction
+from warehouse.store import results
+from warehouse.store.database import insert, next_id, now, transaction
+from warehouse.store.pruning import prune
+from warehouse.store.results import Computed
 from warehouse.wording import counted
 from warehouse.workspace import Workspace
 

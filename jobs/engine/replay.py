@@ -11,10 +11,11 @@ from jobs.shared.progress import Progress
 from schemas.bookkeeping import RUNS
 from schemas.catalog import INPUTS, RESULTS
 from schemas.table import Table
-from warehouse import names, past_runs
-from warehouse.layout import history_of
+from warehouse import past_runs
+from warehouse.loading import names
 from warehouse.settings_file import parse_settings
-from warehouse.store import insert, next_id, now, scratch_store, transaction
+from warehouse.store.database import insert, next_id, now, scratch_store, transaction
+from warehouse.store.layout import history_of
 
 
 def replay(db: DuckDBPyConnection, settings_text: str, as_of: date, progress: Progress) -> Run:

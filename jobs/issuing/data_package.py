@@ -7,7 +7,7 @@ from pathlib import Path
 
 from jobs.issuing.issue import Issue, Provenance
 from schemas.table import Table
-from warehouse.store import now
+from warehouse.store.database import now
 
 _TYPES = {
     "VARCHAR": "string",

@@ -16,7 +16,7 @@ from schemas.bookkeeping import COMPUTED_ROW
 from schemas.issued import HUBVERSE, ISSUED_ROW
 from schemas.table import Table
 from warehouse.errors import UserError
-from warehouse.store import now
+from warehouse.store.database import now
 from warehouse.workspace import Workspace
 
 _TABLES = (

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from schemas.settings.operation import ExportFormat
 from warehouse import past_runs
 from warehouse.published import fetch
-from warehouse.store import now
+from warehouse.store.database import now
 
 IS_SIMULATED = "stock ILIKE '%simulated%'"
 

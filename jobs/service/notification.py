@@ -12,7 +12,7 @@ from warehouse.errors import UserError
 from warehouse.published import open_published
 from warehouse.season_queries import standing_warnings
 from warehouse.settings_file import parse_settings
-from warehouse.store import Say, now, open_store
+from warehouse.store.database import Say, now, open_store
 from warehouse.wording import warning_sentence
 from warehouse.workspace import Workspace
 

@@ -10,7 +10,7 @@ from schemas.settings.base import Section
 from schemas.settings.inseason import TagSettings
 from schemas.settings.preseason import Exclusion
 from warehouse.errors import suggestion
-from warehouse.names import known_names
+from warehouse.loading.names import known_names
 from warehouse.spelling import name_key
 
 AnySection = TypeVar("AnySection", bound=Section)

@@ -9,7 +9,7 @@ from jobs.engine.task import Job, Results, Task, as_results
 from jobs.shared.stock_settings import stock_names, tag_settings
 from schemas.settings import Settings
 from schemas.tags import TAG_FISHERIES, TAG_STOCKS, TAG_SURVIVAL
-from warehouse.names import known_names
+from warehouse.loading.names import known_names
 from warehouse.spelling import name_key
 from warehouse.sql_files import read_sql
 

@@ -8,7 +8,7 @@ from jobs.preseason import job as preseason
 from jobs.tags import job as tags
 from schemas.results import FORECASTS
 from tests.samples import FISH, returns_csv
-from warehouse import results
+from warehouse.store import results
 
 LAST_RUN = "SELECT tasks_computed, tasks_unchanged FROM runs ORDER BY run_id DESC LIMIT 1"
 RUN_BY_STOCK = "SELECT DISTINCT stock, run_id FROM forecasts ORDER BY ALL"

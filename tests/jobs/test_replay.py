@@ -9,7 +9,7 @@ from schemas.catalog import RESULTS
 from tests.conftest import User
 from tests.samples import FISH, OUTSIDE_DATA, ROOT, example_rows, needs_outside_data, returns_csv
 from tests.warehouse.test_albion import HEADER
-from warehouse.store import open_store
+from warehouse.store.database import open_store
 from warehouse.workspace import Workspace
 
 ALBION = OUTSIDE_DATA / "albion"

@@ -14,7 +14,7 @@ from jobs.service import scheduler
 from jobs.service.scheduler import DailyTrigger
 from schemas.settings.operation import Schedule
 from tests.samples import returns_csv
-from warehouse.inbox import _settled
+from warehouse.loading.inbox import _settled
 from warehouse.workspace import Workspace
 
 RECORD = (

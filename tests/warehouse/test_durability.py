@@ -7,7 +7,7 @@ from benchmarks import kills
 from benchmarks.timing import SALMONCAST
 from tests.conftest import User
 from tests.samples import returns_csv
-from warehouse import store
+from warehouse.store import database
 
 
 def test_a_killed_writer_leaves_all_or_nothing(tmp_path):
@@ -54,7 +54,7 @@ def test_a_store_that_has_grown_is_compacted_whole(demo):
 
     file, before = demo.root / "store" / "store.duckdb", contents()
     size = file.stat().st_size
-    with store._connect(file) as db:
+    with database._connect(file) as db:
         db.execute(f"CREATE TABLE filler AS SELECT hash(range) FROM range({size // 4})")
         db.execute("CHECKPOINT; CREATE TABLE last AS SELECT hash(range) FROM range(500000)")
         db.execute("CHECKPOINT; DROP TABLE filler")

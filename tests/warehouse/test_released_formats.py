@@ -5,7 +5,7 @@ import pytest
 
 from tests.conftest import User
 from tests.samples import ROOT
-from warehouse.migrations import latest_format
+from warehouse.store.migrations import latest_format
 
 COLUMNS = """SELECT table_name, column_name, data_type FROM duckdb_columns()
              WHERE NOT internal ORDER BY table_name, column_index"""

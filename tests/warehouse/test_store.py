@@ -8,8 +8,8 @@ import duckdb
 import pytest
 
 from tests.samples import returns_csv
-from warehouse import lock, migrations
-from warehouse.migrations import Migration
+from warehouse.store import lock, migrations
+from warehouse.store.migrations import Migration
 
 OLD_DUCKDB = Path(sys.prefix) / "duckdb-1.4"
 
@@ -74,7 +74,7 @@ for (name,) in db.execute("SHOW TABLES").fetchall():
 def test_a_second_writer_waits_then_says_who_holds_the_lock(user, monkeypatch):
     monkeypatch.setattr(lock, "WAIT_SECONDS", 0.2)
     holding = (
-        "import pathlib, warehouse.lock as lock\n"
+        "import pathlib, warehouse.store.lock as lock\n"
         f"held = lock.writer_lock(lock.Workspace(pathlib.Path({str(user.root)!r})), 'import')\n"
         "held.__enter__()"
     )

@@ -8,7 +8,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
-from warehouse.loading import Load, load_stream
+from warehouse.loading.loads import Load, load_stream
 from warehouse.readers.reading import ReadOptions
 from warehouse.settings_file import default_settings_text
 from warehouse.workspace import Workspace

@@ -3,8 +3,8 @@
 from duckdb import DuckDBPyConnection
 
 from schemas import inseason, results, testfishery
-from warehouse.layout import history_of
-from warehouse.results import holding
+from warehouse.store.layout import history_of
+from warehouse.store.results import holding
 
 # Each run repeats these for every day of the season so far. Its last day is what it issued.
 _DAILY = (

@@ -13,7 +13,7 @@ from schemas.bookkeeping import COMPUTED_ROW, LOADED_ROW
 from schemas.catalog import BOOKKEEPING, INPUTS, RESULTS, VIEWS
 from schemas.table import Column, Table
 
-_VIEWS = Path(__file__).with_name("views")
+_VIEWS = Path(__file__).parents[1] / "views"
 
 
 def history_of(table: Table) -> str:

@@ -9,11 +9,11 @@ import duckdb
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from warehouse import layout, migrations
 from warehouse.errors import UserError
-from warehouse.lock import writer_lock
-from warehouse.publishing import publish
 from warehouse.settings_file import default_settings_text
+from warehouse.store import layout, migrations
+from warehouse.store.lock import writer_lock
+from warehouse.store.publishing import publish
 from warehouse.workspace import OFFLINE, Workspace
 
 Say = Callable[[str], None]

@@ -13,12 +13,12 @@ from duckdb import DuckDBPyConnection
 from schemas.annual import STOCKS
 from schemas.bookkeeping import LOADS
 from schemas.table import Table
-from warehouse import names
 from warehouse.errors import Fault, RejectedFileError, UserError
-from warehouse.layout import history_of
+from warehouse.loading import names
 from warehouse.readers.containers import check_size
 from warehouse.readers.reading import ReadOptions, input_table, read_file
-from warehouse.store import insert, next_id, now, transaction
+from warehouse.store.database import insert, next_id, now, transaction
+from warehouse.store.layout import history_of
 
 _NAMES_CHECKED_FOR_NEAR_MISSES = ("stock", "fishery", "covariate")
 

@@ -8,9 +8,9 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 import duckdb
 
 from warehouse.errors import UserError
-from warehouse.lock import writer_lock
-from warehouse.migrations import readable_format
-from warehouse.store import Say, open_store
+from warehouse.store.database import Say, open_store
+from warehouse.store.lock import writer_lock
+from warehouse.store.migrations import readable_format
 from warehouse.workspace import Workspace
 
 

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from schemas.settings import InboxFiles
 from warehouse.errors import UserError
-from warehouse.loading import Load, load_file
+from warehouse.loading.loads import Load, load_file
 from warehouse.readers.reading import ReadOptions
 from warehouse.workspace import REASONS, Workspace, reasons_for
 

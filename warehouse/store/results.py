@@ -9,8 +9,8 @@ from duckdb import DuckDBPyConnection
 from schemas.bookkeeping import TASKS
 from schemas.catalog import RESULTS
 from schemas.table import Table
-from warehouse.layout import history_of
-from warehouse.store import insert
+from warehouse.store.database import insert
+from warehouse.store.layout import history_of
 
 
 @dataclass(frozen=True)

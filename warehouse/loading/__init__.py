@@ -1,0 +1,1 @@
+"""Putting the rows of a file into the store, and taking them out again."""

@@ -1,0 +1,1 @@
+"""The writer's database: its layout and lock, its results, and its published and saved copies."""
