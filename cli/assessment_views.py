@@ -2,8 +2,8 @@
 
 from cli.output import paragraph, table
 from cli.records import grouped
-from warehouse.preseason_queries import Assessment
-from warehouse.published import Rows
+from warehouse.queries.preseason import Assessment
+from warehouse.queries.published import Rows
 from warehouse.wording import amount, chance, percent, span
 
 _ADDED_RATES = (0, 0.05, 0.1, 0.2, 0.3, 0.5)

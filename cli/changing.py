@@ -12,9 +12,11 @@ import typer
 from cli import preseason_views
 from cli.options import DONE_IN_PART, DayOption, workspace_of
 from cli.output import say
-from warehouse import past_runs, preseason_queries, queries
 from warehouse.errors import RejectedFileError
-from warehouse.published import open_published
+from warehouse.queries import past_runs
+from warehouse.queries import preseason as preseason_queries
+from warehouse.queries import selection as queries
+from warehouse.queries.published import open_published
 from warehouse.workspace import Workspace
 
 

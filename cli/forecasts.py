@@ -20,9 +20,12 @@ from cli.options import (
 )
 from cli.output import paragraph, say, show
 from cli.records import Record, grouped
-from warehouse import past_runs, preseason_queries, queries, season_queries
-from warehouse import status as state
-from warehouse.published import open_published
+from warehouse.queries import inseason as season_queries
+from warehouse.queries import past_runs
+from warehouse.queries import preseason as preseason_queries
+from warehouse.queries import selection as queries
+from warehouse.queries import status as state
+from warehouse.queries.published import open_published
 from warehouse.workspace import Workspace
 
 

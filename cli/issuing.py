@@ -8,9 +8,10 @@ from duckdb import DuckDBPyConnection
 
 from cli.options import YearOption, workspace_of
 from cli.output import say
-from warehouse import queries, status
 from warehouse.errors import UserError
-from warehouse.published import open_published
+from warehouse.queries import selection as queries
+from warehouse.queries import status
+from warehouse.queries.published import open_published
 from warehouse.wording import counted
 from warehouse.workspace import Workspace
 

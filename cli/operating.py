@@ -8,8 +8,8 @@ import typer
 from cli.options import Format, FormatOption, workspace_of
 from cli.output import paragraph, say, show, table
 from cli.records import Record
-from warehouse import past_runs
-from warehouse.published import open_published
+from warehouse.queries import past_runs
+from warehouse.queries.published import open_published
 from warehouse.wording import amount, words
 
 

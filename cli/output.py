@@ -12,7 +12,7 @@ from decimal import Decimal
 from itertools import zip_longest
 
 from cli.options import Format
-from warehouse.published import Rows
+from warehouse.queries.published import Rows
 from warehouse.wording import FORMULA_STARTS
 
 

@@ -2,7 +2,7 @@
 
 from cli.output import paragraph, table
 from cli.records import Record, grouped, print_notes, starred
-from warehouse.published import Rows
+from warehouse.queries.published import Rows
 from warehouse.wording import amount, percent, ratio, span, titled, words
 
 _WHY = {

@@ -11,9 +11,11 @@ from cli.options import (
     workspace_of,
 )
 from cli.output import paragraph, show, table
-from warehouse import queries, season_queries
-from warehouse import status as state
-from warehouse.published import Rows, open_published
+from warehouse.queries import analysts
+from warehouse.queries import inseason as season_queries
+from warehouse.queries import selection as queries
+from warehouse.queries import status as state
+from warehouse.queries.published import Rows, open_published
 from warehouse.wording import warning_sentence, words
 
 
@@ -90,7 +92,7 @@ def sql(
 ) -> None:
     """Run a read-only query."""
     with open_published(workspace_of(context)) as db:
-        show(queries.analysts_query(db, query), format)
+        show(analysts.analysts_query(db, query), format)
 
 
 def tables(
@@ -100,7 +102,7 @@ def tables(
 ) -> None:
     """List the tables, or explain one table's columns."""
     with open_published(workspace_of(context)) as db:
-        description, rows = queries.dictionary(db, name) if name else (None, queries.tables(db))
+        description, rows = analysts.dictionary(db, name) if name else (None, analysts.tables(db))
     if format is not Format.TABLE:
         show(rows, format)
     elif description:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cli.output import paragraph, table
 from cli.records import Record, grouped, starred
-from warehouse.published import Rows
+from warehouse.queries.published import Rows
 from warehouse.wording import (
     amount,
     before_harvest,

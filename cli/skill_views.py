@@ -2,7 +2,7 @@
 
 from cli.output import paragraph, table
 from cli.records import Record, grouped, starred
-from warehouse.published import Rows
+from warehouse.queries.published import Rows
 from warehouse.wording import amount, percent, ratio, titled
 
 _COVERAGE = "In 50 and In 90 are the shares of outcomes inside the 50% and 90% intervals."

@@ -8,7 +8,7 @@ from cli.forecasts import open_results
 from cli.options import Format, FormatOption, StockOption, YearOption, workspace_of
 from cli.output import paragraph, say, show, table
 from cli.records import Record, grouped
-from warehouse import queries
+from warehouse.queries import selection as queries
 from warehouse.wording import amount, percent, span, words
 
 

@@ -7,8 +7,8 @@ import typer
 
 from cli.options import DONE_IN_PART, Format, FormatOption, YearOption, workspace_of
 from cli.output import paragraph, say, show
-from warehouse import queries
-from warehouse.published import Rows, open_published
+from warehouse.queries import selection as queries
+from warehouse.queries.published import Rows, open_published
 
 
 class Study(StrEnum):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cli.output import paragraph, table
 from cli.records import Record, grouped, print_notes, starred
-from warehouse.published import Rows
+from warehouse.queries.published import Rows
 from warehouse.wording import amount, chance, ratio, span, words
 
 _SURVIVAL = ("Survival", "90% interval")

@@ -18,8 +18,8 @@ from schemas.bookkeeping import RUNS
 from schemas.settings import Settings
 from warehouse.loading.inbox import Rejection, load_inbox
 from warehouse.loading.loads import Load
+from warehouse.queries.status import describe_rejected
 from warehouse.settings_file import parse_settings
-from warehouse.status import describe_rejected
 from warehouse.store import results
 from warehouse.store.database import insert, next_id, now, transaction
 from warehouse.store.pruning import prune

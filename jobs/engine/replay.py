@@ -11,8 +11,8 @@ from jobs.shared.progress import Progress
 from schemas.bookkeeping import RUNS
 from schemas.catalog import INPUTS, RESULTS
 from schemas.table import Table
-from warehouse import past_runs
 from warehouse.loading import names
+from warehouse.queries import past_runs
 from warehouse.settings_file import parse_settings
 from warehouse.store.database import insert, next_id, now, scratch_store, transaction
 from warehouse.store.layout import history_of

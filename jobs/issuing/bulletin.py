@@ -14,7 +14,7 @@ from jobs.issuing.issue import Issue, Provenance
 from jobs.issuing.plots import Plot
 from warehouse import wording
 from warehouse.errors import UserError
-from warehouse.season_queries import standing_warnings
+from warehouse.queries.inseason import standing_warnings
 
 _LATEST = "SEMI JOIN inseason_forecasts USING (stock, year)"
 # Each is a source of rows and their order.

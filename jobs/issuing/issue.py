@@ -7,8 +7,8 @@ from datetime import date
 from duckdb import DuckDBPyConnection
 
 from schemas.settings.operation import ExportFormat
-from warehouse import past_runs
-from warehouse.published import fetch
+from warehouse.queries import past_runs
+from warehouse.queries.published import fetch
 from warehouse.store.database import now
 
 IS_SIMULATED = "stock ILIKE '%simulated%'"

@@ -9,8 +9,8 @@ from duckdb import DuckDBPyConnection
 from jobs.engine.refresh import Run, refresh
 from jobs.shared.progress import Progress
 from warehouse.errors import UserError
-from warehouse.published import open_published
-from warehouse.season_queries import standing_warnings
+from warehouse.queries.inseason import standing_warnings
+from warehouse.queries.published import open_published
 from warehouse.settings_file import parse_settings
 from warehouse.store.database import Say, now, open_store
 from warehouse.wording import warning_sentence

@@ -19,9 +19,9 @@ from jobs.issuing.issue import Issue
 from jobs.service.notification import notify, refresh_and_notify
 from schemas.settings.operation import Schedule
 from warehouse.errors import UserError
-from warehouse.published import open_published
+from warehouse.queries.published import open_published
+from warehouse.queries.status import cautions
 from warehouse.settings_file import parse_settings
-from warehouse.status import cautions
 from warehouse.workspace import Workspace
 
 log = logging.getLogger("salmoncast")

@@ -13,7 +13,7 @@ from forecasting.spatial.fit import Data
 from forecasting.spatial.model import NAMES, USUALLY_FIXED, Season
 from jobs.spatial.regions import Effort, Regions, planned
 from schemas.settings.spatial import AS_FISHED, SpatialSettings
-from warehouse.published import Rows, fetch
+from warehouse.queries.published import Rows, fetch
 from warehouse.spelling import name_key
 from warehouse.sql_files import read_sql
 

@@ -10,7 +10,7 @@ from forecasting.spatial.scenarios import simulate_tags
 from jobs.shared.progress import Progress
 from jobs.spatial.regions import Regions
 from warehouse.example import example_table
-from warehouse.published import Rows
+from warehouse.queries.published import Rows
 
 # The paper's section 4.1, in the order of the parameters: Canada's coefficient, then that of the
 # US.

@@ -20,7 +20,7 @@ from jobs.tags.inputs import tagged_stocks
 from schemas.settings import Settings
 from warehouse.errors import UserError
 from warehouse.example import example_table
-from warehouse.published import Rows
+from warehouse.queries.published import Rows
 
 # Cox et al. (2003), Table 5, by the correlation among stocks.
 _PUBLISHED_SLOPES = {

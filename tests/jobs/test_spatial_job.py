@@ -5,7 +5,7 @@ from jobs.spatial.inputs import cohort
 from jobs.spatial.regions import Effort, Regions
 from schemas.settings.spatial import SpatialSettings
 from tests.samples import example_rows
-from warehouse.published import Rows
+from warehouse.queries.published import Rows
 
 STOCK = "Humptulips (simulated)"
 SURVIVAL = "SELECT initial_survival FROM spatial_fits WHERE recommended ORDER BY year"

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
-from warehouse.published import Rows
-from warehouse.queries import advisories
+from warehouse.queries.published import Rows
+from warehouse.queries.selection import advisories
 from warehouse.wording import counted
 from warehouse.workspace import Workspace, reasons_for
 

@@ -4,8 +4,8 @@ from datetime import date
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.published import Rows, fetch
-from warehouse.queries import SELECTED, Selection, of_stock
+from warehouse.queries.published import Rows, fetch
+from warehouse.queries.selection import SELECTED, Selection, of_stock
 
 _ALL_SEASONS = """(
     FROM inseason_hindcasts UNION ALL BY NAME

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.published import Rows, fetch
-from warehouse.queries import SELECTED, Selection, of_stock
+from warehouse.queries.published import Rows, fetch
+from warehouse.queries.selection import SELECTED, Selection, of_stock
 
 
 def _selected(

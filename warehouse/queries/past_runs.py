@@ -8,7 +8,8 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
-from warehouse.published import Rows, fetch
+from warehouse.queries.published import Rows, fetch
+from warehouse.sql_files import read_sql
 
 
 def run(db: DuckDBPyConnection, run_id: int) -> dict[str, Any]:
@@ -51,18 +52,11 @@ def difference(db: DuckDBPyConnection, first: int | None, second: int | None) ->
     if not (first and second):
         raise UserError("There are not yet two runs to compare.")
     old, new = run(db, first), run(db, second)
-    forecasts = f"""
-        SELECT stock, quantity, year, in_season, unit,
-            old.model AS model_before, new.model AS model_after,
-            old.as_of AS as_of_before, new.as_of AS as_of_after,
-            old.p50 AS p50_before, new.p50 AS p50_after,
-            old.warning AS warning_before, new.warning AS warning_after
-        FROM ({_headlines(stood_after(db, first))}) AS old
-        FULL JOIN ({_headlines(stood_after(db, second))}) AS new
-            USING (stock, quantity, year, in_season, unit)
-        WHERE (old.model, old.as_of, old.p10, old.p50, old.p90, old.warning)
-            IS DISTINCT FROM (new.model, new.as_of, new.p10, new.p50, new.p90, new.warning)
-        ORDER BY in_season DESC, stock, quantity, year"""
+    before, after = (
+        read_sql(__file__, "headlines").format(stood=stood_after(db, run_id))
+        for run_id in (first, second)
+    )
+    forecasts = read_sql(__file__, "changed_forecasts").format(before=before, after=after)
     loads = """SELECT load_id, file, table_name, rows_added, rows_revised,
                    list_contains($new::BIGINT[], load_id) AS stands
                FROM loads WHERE stands <> list_contains($old::BIGINT[], load_id) ORDER BY load_id"""
@@ -73,18 +67,3 @@ def difference(db: DuckDBPyConnection, first: int | None, second: int | None) ->
         old["settings"] != new["settings"],
         {each["run_id"]: each["as_of"] for each in (old, new) if each["as_of"]},
     )
-
-
-def _headlines(condition: str) -> str:
-    """Each recommended forecast; in season, its last update."""
-    return f"""
-        SELECT *, false AS in_season FROM forecasts_history WHERE recommended AND {condition}
-        UNION ALL BY NAME
-        SELECT *, true AS in_season
-        FROM (FROM inseason_forecasts_history WHERE recommended AND {condition})
-        LEFT JOIN (
-            SELECT stock, 'marine_survival' AS quantity, as_of, model, warning
-            FROM survival_warnings_history WHERE {condition}
-        ) USING (stock, quantity, as_of, model)
-        WHERE quantity IN ('run_size', 'marine_survival')
-        QUALIFY as_of = max(as_of) OVER (PARTITION BY stock, quantity)"""

@@ -1,0 +1,1 @@
+"""Questions put to the published warehouse. They import no library but duckdb."""

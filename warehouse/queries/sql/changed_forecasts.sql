@@ -1,0 +1,11 @@
+SELECT
+    stock, quantity, year, in_season, unit,
+    old.model AS model_before, new.model AS model_after,
+    old.as_of AS as_of_before, new.as_of AS as_of_after,
+    old.p50 AS p50_before, new.p50 AS p50_after,
+    old.warning AS warning_before, new.warning AS warning_after
+FROM ({before}) AS old
+FULL JOIN ({after}) AS new USING (stock, quantity, year, in_season, unit)
+WHERE (old.model, old.as_of, old.p10, old.p50, old.p90, old.warning)
+    IS DISTINCT FROM (new.model, new.as_of, new.p10, new.p50, new.p90, new.warning)
+ORDER BY in_season DESC, stock, quantity, year
