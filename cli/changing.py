@@ -111,7 +111,7 @@ def import_files(
     """Load files, each whole or not at all."""
     from cli.run_reports import report_load
     from warehouse.loading.loads import load_file
-    from warehouse.readers.reading import ReadOptions
+    from warehouse.reading.pipeline import ReadOptions
     from warehouse.store.database import open_store
 
     options = ReadOptions(

@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 from tests.samples import OUTSIDE_DATA, ROOT, blocks, example_rows, needs_outside_data, returns_csv
-from warehouse.readers import containers, delimited
+from warehouse.reading import containers, delimited
 
 RELEASES = """record_code,tag_code_or_release_id,species,brood_year,cwt_1st_mark_count,cwt_2nd_mark_count,stock_location_name
 T,63512,2,1997,900,100,S-Alder Cr

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from warehouse.errors import RejectedFileError
-from warehouse.readers.reading import ReadOptions, read_file
+from warehouse.reading.pipeline import ReadOptions, read_file
 
 CLEAN = """stock,return_year,spawners,exploitation_rate
 Côte,1998,12345,0.55

@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from schemas.settings import InboxFiles
 from warehouse.errors import UserError
 from warehouse.loading.loads import Load, load_file
-from warehouse.readers.reading import ReadOptions
+from warehouse.reading.pipeline import ReadOptions
 from warehouse.workspace import REASONS, Workspace, reasons_for
 
 _ABOUT_OPTIONS = "\nFor the inbox, give such options under [[inbox]] in salmoncast.toml."

@@ -15,8 +15,8 @@ from schemas.bookkeeping import LOADS
 from schemas.table import Table
 from warehouse.errors import Fault, RejectedFileError, UserError
 from warehouse.loading import names
-from warehouse.readers.containers import check_size
-from warehouse.readers.reading import ReadOptions, input_table, read_file
+from warehouse.reading.containers import check_size
+from warehouse.reading.pipeline import ReadOptions, input_table, read_file
 from warehouse.store.database import insert, next_id, now, transaction
 from warehouse.store.layout import history_of
 

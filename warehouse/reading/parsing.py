@@ -6,9 +6,9 @@ import polars as pl
 
 from schemas.table import Column, Table
 from warehouse.errors import MAX_FAULTS_LISTED, Fault
-from warehouse.readers import cells
-from warehouse.readers.dates import read_dates
-from warehouse.readers.sheet import Row
+from warehouse.reading import cells
+from warehouse.reading.dates import read_dates
+from warehouse.reading.sheet import Row
 
 _EITHER_NUMBER = "could be thousands or decimals; settle it with --decimal point or comma"
 _EITHER_DATE = "could be more than one date; settle it with --date-order dmy, mdy or ymd"

@@ -8,8 +8,8 @@ import polars as pl
 from schemas.columns import calendar_year, fish_count, fishery_name, rows_where, stock_name
 from schemas.table import Table, column
 from schemas.testfishery import TEST_FISHERY
-from warehouse.readers.dates import MONTHS
-from warehouse.readers.reader import Reader, Tables
+from warehouse.formats.reader import Reader, Tables
+from warehouse.reading.dates import MONTHS
 
 _MONTH = (
     pl.col("mon")

@@ -5,7 +5,7 @@ from pandera.errors import SchemaErrors
 
 from schemas.table import Table
 from warehouse.errors import MAX_FAULTS_LISTED, Fault
-from warehouse.readers.sheet import TOTALS, header_key
+from warehouse.reading.sheet import TOTALS, header_key
 
 
 def schema_faults(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[Fault]:

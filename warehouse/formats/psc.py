@@ -6,8 +6,8 @@ import polars as pl
 from schemas.columns import calendar_year, fish_count, rows_where, stock_name
 from schemas.table import Table, column
 from schemas.tags import CWT_RECOVERIES, RELEASES
-from warehouse.readers.reader import Reader, Tables
-from warehouse.readers.sheet import Sheet
+from warehouse.formats.reader import Reader, Tables
+from warehouse.reading.sheet import Sheet
 
 
 def _numbered(names: str) -> dict[int, str]:

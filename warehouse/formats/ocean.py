@@ -9,9 +9,9 @@ import polars as pl
 from schemas.columns import calendar_year
 from schemas.environment import COVARIATES, SALINITY, SEA_TEMPERATURE
 from schemas.table import Table, column
-from warehouse.readers.dates import MONTHS
-from warehouse.readers.reader import Reader, Tables
-from warehouse.readers.sheet import Sheet, header_key
+from warehouse.formats.reader import Reader, Tables
+from warehouse.reading.dates import MONTHS
+from warehouse.reading.sheet import Sheet, header_key
 
 # The providers mark a missing value with 99.99, 999.9, −99.9 and the like.
 _MISSING_FROM = 99

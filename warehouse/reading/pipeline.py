@@ -9,14 +9,14 @@ import polars as pl
 from schemas.catalog import INPUTS
 from schemas.table import Table
 from warehouse.errors import MAX_FAULTS_LISTED, Fault, RejectedFileError, UserError, suggestion
-from warehouse.readers.containers import sheets
-from warehouse.readers.parsing import parse, text_columns
-from warehouse.readers.reader import Reader, Tables
-from warehouse.readers.recognition import headings_of, positions, recognise
-from warehouse.readers.registry import READERS
-from warehouse.readers.sheet import Row, Sheet, header_key
-from warehouse.readers.validation import repeated_keys, rows_of_totals, schema_faults
-from warehouse.readers.wide import at_headings, lengthened
+from warehouse.formats.reader import Reader, Tables
+from warehouse.formats.registry import READERS
+from warehouse.reading.containers import sheets
+from warehouse.reading.parsing import parse, text_columns
+from warehouse.reading.recognition import headings_of, positions, recognise
+from warehouse.reading.sheet import Row, Sheet, header_key
+from warehouse.reading.validation import repeated_keys, rows_of_totals, schema_faults
+from warehouse.reading.wide import at_headings, lengthened
 
 Respell = Callable[[pl.Series], pl.Series]
 _MARKS: Mapping[str | None, str] = {"point": ".", "comma": ","}

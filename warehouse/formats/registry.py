@@ -1,7 +1,7 @@
 """Every layout that can be imported."""
 
 from schemas.catalog import INPUTS
-from warehouse.readers import (
+from warehouse.formats import (
     albion,
     forecastr,
     nuseds,
@@ -11,7 +11,7 @@ from warehouse.readers import (
     terminal_run,
     troll_effort,
 )
-from warehouse.readers.reader import Reader
+from warehouse.formats.reader import Reader
 
 READERS = (
     *map(Reader.native, INPUTS),

@@ -6,7 +6,7 @@ import polars as pl
 from schemas.annual import AGE_SHARES, ESCAPEMENTS, RETURNS, STOCKS
 from schemas.columns import fish_count, proportion, stock_name, year_of_return
 from schemas.table import Table, column
-from warehouse.readers.reader import Reader, Tables
+from warehouse.formats.reader import Reader, Tables
 
 
 class _StockTable(pa.DataFrameModel):

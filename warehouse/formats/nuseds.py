@@ -8,8 +8,8 @@ import polars as pl
 from schemas.annual import ESCAPEMENTS
 from schemas.columns import calendar_year, fish_count, stock_name
 from schemas.table import Table, column
-from warehouse.readers.reader import Reader, Tables
-from warehouse.readers.sheet import Sheet
+from warehouse.formats.reader import Reader, Tables
+from warehouse.reading.sheet import Sheet
 
 # The count may stand in any of these. The earlier are nearer to adult spawners.
 _COUNTS = (

@@ -7,8 +7,8 @@ from schemas.annual import ABUNDANCES, STOCKS
 from schemas.columns import calendar_year, rows_where, stock_name
 from schemas.environment import COVARIATES
 from schemas.table import Table, column
-from warehouse.readers.reader import Reader, Tables
-from warehouse.readers.sheet import Sheet
+from warehouse.formats.reader import Reader, Tables
+from warehouse.reading.sheet import Sheet
 
 _QUANTITIES = {
     "escapement": "escapement",

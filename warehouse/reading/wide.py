@@ -9,8 +9,8 @@ import polars as pl
 from schemas.catalog import INPUTS
 from schemas.table import Table
 from warehouse.errors import Fault, RejectedFileError
-from warehouse.readers.recognition import headings_of
-from warehouse.readers.sheet import TOTALS, Sheet, header_key
+from warehouse.reading.recognition import headings_of
+from warehouse.reading.sheet import TOTALS, Sheet, header_key
 
 
 def lengthened(sheet: Sheet, wide: Mapping[str, str]) -> Sheet:

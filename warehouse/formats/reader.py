@@ -7,7 +7,7 @@ from typing import Self
 import polars as pl
 
 from schemas.table import Table
-from warehouse.readers.sheet import Sheet
+from warehouse.reading.sheet import Sheet
 
 Tables = Mapping[Table, pl.DataFrame]
 

@@ -7,8 +7,8 @@ from typing import BinaryIO
 import polars as pl
 
 from warehouse.errors import Fault, RejectedFileError
-from warehouse.readers.delimited import read_text
-from warehouse.readers.sheet import (
+from warehouse.reading.delimited import read_text
+from warehouse.reading.sheet import (
     MAX_TITLE_ROWS,
     Row,
     Sheet,

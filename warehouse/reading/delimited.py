@@ -12,7 +12,7 @@ from typing import BinaryIO
 import polars as pl
 
 from warehouse.errors import Fault, RejectedFileError
-from warehouse.readers.sheet import (
+from warehouse.reading.sheet import (
     MAX_TITLE_ROWS,
     Row,
     Sheet,

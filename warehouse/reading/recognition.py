@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from schemas.table import Table
 from warehouse.errors import Fault, RejectedFileError
-from warehouse.readers.sheet import Sheet, header_key
+from warehouse.reading.sheet import Sheet, header_key
 
 
 def headings_of(layout: Table) -> dict[str, str]:
