@@ -8,12 +8,13 @@ import numpy as np
 
 from forecasting.arrays import Floats
 from forecasting.errors import CannotForecastError
-from forecasting.preseason import dynamic, ensemble, naive
+from forecasting.preseason import ensemble
 from forecasting.preseason.choice import Choice, PastErrors
 from forecasting.preseason.ensemble import Ensemble
 from forecasting.preseason.history import History
 from forecasting.preseason.model import Model, Prediction
-from forecasting.preseason.registry import MODELS
+from forecasting.preseason.models import dynamic, naive
+from forecasting.preseason.models.registry import MODELS
 from forecasting.scales import Scale
 from forecasting.series import Series
 

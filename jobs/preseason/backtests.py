@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import logit, ndtri
 
 from forecasting.distributions import P10, P50, P90
-from forecasting.preseason import covariates, indicators, sibling
 from forecasting.preseason.backtest import Backtest, Rule, YearForecast, backtest
 from forecasting.preseason.history import Indicator
 from forecasting.preseason.line import PublishedLine
 from forecasting.preseason.model import Model
-from forecasting.preseason.registry import MODELS
+from forecasting.preseason.models import covariates, indicators, sibling
+from forecasting.preseason.models.registry import MODELS
 from forecasting.series import Series
 from jobs.preseason.inputs import Subject
 from jobs.shared.stock_settings import override

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.stats import t
 
 from forecasting.distributions import LEVELS, P50
-from forecasting.preseason import naive
 from forecasting.preseason.backtest import backtest
+from forecasting.preseason.models import naive
 from forecasting.preseason.skill import model_scores
 from forecasting.scales import Scale
 from tests.samples import FISH, history, medians

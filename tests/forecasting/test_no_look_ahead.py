@@ -5,12 +5,12 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from forecasting.preseason import covariates, indicators
 from forecasting.preseason.backtest import backtest
 from forecasting.preseason.history import History, Indicator
 from forecasting.preseason.model import Model, Prediction
+from forecasting.preseason.models import covariates, indicators
+from forecasting.preseason.models.registry import MODELS
 from forecasting.preseason.regional import year_effects
-from forecasting.preseason.registry import MODELS
 from forecasting.scales import Scale
 from forecasting.series import Series
 

@@ -9,9 +9,10 @@ from scipy import stats
 from forecasting import derived
 from forecasting.distributions import LEVELS, P50, P95, StudentT
 from forecasting.errors import CannotForecastError
-from forecasting.preseason import drifting, outlook, ricker, sibling, stock_recruit
+from forecasting.preseason import drifting, outlook, stock_recruit
 from forecasting.preseason.backtest import backtest
 from forecasting.preseason.history import History
+from forecasting.preseason.models import ricker, sibling
 from forecasting.preseason.regional import year_effects
 from forecasting.preseason.skill import model_scores
 from forecasting.scales import Scale

@@ -5,9 +5,10 @@ import pytest
 from scipy.special import logit
 
 from forecasting.distributions import P05, P25, P50, P75, P95
-from forecasting.preseason import covariates, indicators, outlook, sibling, stock_recruit
+from forecasting.preseason import outlook, stock_recruit
 from forecasting.preseason.history import History, Indicator
 from forecasting.preseason.line import Line, PublishedLine, log_or_nan
+from forecasting.preseason.models import covariates, indicators, sibling
 from forecasting.scales import Scale
 from forecasting.series import Series
 from tests.samples import example_rows, published

@@ -7,11 +7,12 @@ import numpy as np
 from forecasting.arrays import Floats
 from forecasting.distributions import StudentT
 from forecasting.errors import CannotForecastError
-from forecasting.preseason import drifting, sibling
+from forecasting.preseason import drifting
 from forecasting.preseason.drifting import Fit, Slope
 from forecasting.preseason.history import History
 from forecasting.preseason.line import log_or_nan
 from forecasting.preseason.model import Model, Prediction
+from forecasting.preseason.models import sibling
 from forecasting.scales import Scale
 from forecasting.series import Series
 

@@ -1,6 +1,6 @@
 """The pre-season models that need no settings. Of models that tie, the first listed is chosen."""
 
-from forecasting.preseason import dynamic, naive, ricker, sibling
+from forecasting.preseason.models import dynamic, naive, ricker, sibling
 
 MODELS = (
     *naive.MODELS,

@@ -11,10 +11,10 @@ from forecasting.arrays import Floats
 from forecasting.distributions import CEILING, StudentT, Tabulated
 from forecasting.errors import CannotForecastError
 from forecasting.importance import even_points
-from forecasting.preseason import naive
 from forecasting.preseason.history import History
 from forecasting.preseason.line import Line, PublishedLine, line_for, log_or_nan
 from forecasting.preseason.model import Model, Predict, Prediction
+from forecasting.preseason.models import naive
 from forecasting.scales import Scale
 from forecasting.series import Series
 
