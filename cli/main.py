@@ -13,8 +13,21 @@ from typing import Annotated
 import duckdb
 import typer
 
-from cli import changing, forecasts, issuing, operating, querying, spatial, studies
-from cli.output import say
+from cli.commands import (
+    diff,
+    export,
+    forecast,
+    importing,
+    refresh,
+    retro,
+    season,
+    spatial,
+    sql,
+    status,
+    studies,
+)
+from cli.commands import workspace as workspaces
+from cli.views.terminal import say
 from warehouse.errors import UserError
 
 app = typer.Typer(
@@ -55,25 +68,25 @@ def salmoncast(
     context.obj = workspace
 
 
-app.command()(changing.demo)
-app.command()(changing.init)
-app.command()(changing.template)
-app.command("import")(changing.import_files)
-app.command()(changing.undo)
-app.command()(changing.refresh)
-app.command()(operating.schedule)
-app.command()(querying.status)
-app.command()(forecasts.forecast)
-app.command()(forecasts.season)
-app.command()(forecasts.retro)
+app.command()(workspaces.demo)
+app.command()(workspaces.init)
+app.command()(importing.template)
+app.command("import")(importing.import_files)
+app.command()(importing.undo)
+app.command()(refresh.refresh)
+app.command()(refresh.schedule)
+app.command()(status.status)
+app.command()(forecast.forecast)
+app.command()(season.season)
+app.command()(retro.retro)
 app.command()(spatial.spatial)
-app.command()(querying.sql)
-app.command()(querying.tables)
-app.command()(operating.diff)
-app.command()(issuing.export)
-app.command()(issuing.report)
-app.command()(operating.backup)
-app.command()(operating.restore)
+app.command()(sql.sql)
+app.command()(sql.tables)
+app.command()(diff.diff)
+app.command()(export.export)
+app.command()(export.report)
+app.command()(workspaces.backup)
+app.command()(workspaces.restore)
 app.command()(studies.simulate)
 app.command()(studies.mcmc)
 

@@ -1,7 +1,7 @@
 """One stock's ages, escapement, reference points and harvest risk in the terminal."""
 
-from cli.output import paragraph, table
-from cli.records import grouped
+from cli.views.records import grouped
+from cli.views.terminal import paragraph, table
 from warehouse.queries.preseason import Assessment
 from warehouse.queries.published import Rows
 from warehouse.wording import amount, chance, percent, span

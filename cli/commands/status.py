@@ -1,18 +1,13 @@
-"""Commands that show the state and the tables of the published warehouse."""
+"""`status`: what stands, and what needs a look."""
 
 from typing import Annotated
 
 import typer
 
-from cli import preseason_views
-from cli.options import (
-    Format,
-    FormatOption,
-    workspace_of,
-)
-from cli.output import paragraph, show, table
-from warehouse.queries import analysts
-from warehouse.queries import inseason as season_queries
+from cli.options import Format, FormatOption, workspace_of
+from cli.views import preseason as preseason_views
+from cli.views.terminal import paragraph, show, table
+from warehouse.queries import inseason as inseason_queries
 from warehouse.queries import selection as queries
 from warehouse.queries import status as state
 from warehouse.queries.published import Rows, open_published
@@ -33,7 +28,7 @@ def status(
     workspace = workspace_of(context)
     with open_published(workspace) as db:
         warnings, faults = (
-            season_queries.standing_warnings(db).records(),
+            inseason_queries.standing_warnings(db).records(),
             state.faults(db, workspace),
         )
         if check:
@@ -83,33 +78,3 @@ def status(
     else:
         paragraph("No data yet. `salmoncast template returns` shows a layout to import.")
     preseason_views.skipped_models(skipped)
-
-
-def sql(
-    context: typer.Context,
-    query: Annotated[str, typer.Argument(metavar="QUERY", help="A query in DuckDB's SQL.")],
-    format: FormatOption = Format.TABLE,
-) -> None:
-    """Run a read-only query."""
-    with open_published(workspace_of(context)) as db:
-        show(analysts.analysts_query(db, query), format)
-
-
-def tables(
-    context: typer.Context,
-    name: Annotated[str | None, typer.Argument(metavar="[TABLE]", help="A table.")] = None,
-    format: FormatOption = Format.TABLE,
-) -> None:
-    """List the tables, or explain one table's columns."""
-    with open_published(workspace_of(context)) as db:
-        description, rows = analysts.dictionary(db, name) if name else (None, analysts.tables(db))
-    if format is not Format.TABLE:
-        show(rows, format)
-    elif description:
-        paragraph(f"{name}: {description}")
-        print()
-        table(None, ("Column", "Type", "Meaning"), rows.values)
-    else:
-        current = [row for row in rows.values if not row[0].endswith("_history")]
-        table(None, ("Table", "Description"), current)
-        paragraph("Each input and result table keeps its earlier rows in TABLE_history.")

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from cli.output import paragraph, table
-from cli.records import Record, grouped, starred
+from cli.views.records import Record, grouped, starred
+from cli.views.terminal import paragraph, table
 from warehouse.queries.published import Rows
 from warehouse.wording import (
     amount,

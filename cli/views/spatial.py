@@ -1,45 +1,14 @@
-"""The command that shows the spatial model's results."""
+"""The spatial model's results in the terminal."""
 
-import typer
 from duckdb import DuckDBPyConnection
 
-from cli import preseason_views
-from cli.forecasts import open_results
-from cli.options import Format, FormatOption, StockOption, YearOption, workspace_of
-from cli.output import paragraph, say, show, table
-from cli.records import Record, grouped
+from cli.views.records import Record, grouped
+from cli.views.terminal import paragraph, table
 from warehouse.queries import selection as queries
 from warehouse.wording import amount, percent, span, words
 
 
-def spatial(
-    context: typer.Context,
-    stock: StockOption = None,
-    year: YearOption = None,
-    format: FormatOption = Format.TABLE,
-) -> None:
-    """Show ocean distribution and harvest, from tags."""
-    with open_results(workspace_of(context)) as db:
-        selection = queries.select(db, stock, year)
-        fits = queries.selected(db, "spatial_fits", selection, "stock, year, recommended DESC")
-        if not fits:
-            say("No spatial fits match. They need recovery_regions, and a stock's natal_region.")
-        if format is not Format.TABLE:
-            show(queries.selected(db, "spatial_parameters", selection, "ALL"), format)
-            return
-        chosen = [r for r in fits.records() if r["recommended"]]
-        for (name,), years in grouped(chosen, "stock").items():
-            _parameters(db, queries.Selection(name, year), years)
-            if stock:
-                last = queries.Selection(name, years[-1]["year"])
-                _regions(db, last)
-                _sensitivity(db, last)
-        preseason_views.skipped_models(
-            queries.skipped_models(db, selection.stock, "model = 'spatial'")
-        )
-
-
-def _parameters(db: DuckDBPyConnection, selection: queries.Selection, fits: list[Record]) -> None:
+def parameters(db: DuckDBPyConnection, selection: queries.Selection, fits: list[Record]) -> None:
     estimates = queries.selected(
         db, "spatial_parameters", selection, "fixed, parameter, year"
     ).records()
@@ -67,7 +36,7 @@ def _parameters(db: DuckDBPyConnection, selection: queries.Selection, fits: list
             paragraph(f"! {r['year']}: {r['warning']}.", "  ")
 
 
-def _regions(db: DuckDBPyConnection, selection: queries.Selection) -> None:
+def regions(db: DuckDBPyConnection, selection: queries.Selection) -> None:
     source = "spatial_plans LEFT JOIN recovery_regions ON outcome = region"
     plans = queries.selected(
         db, source, selection, "plan <> 'as fished', plan, south DESC, outcome DESC"
@@ -91,7 +60,7 @@ def _regions(db: DuckDBPyConnection, selection: queries.Selection) -> None:
     )
 
 
-def _sensitivity(db: DuckDBPyConnection, selection: queries.Selection) -> None:
+def sensitivity(db: DuckDBPyConnection, selection: queries.Selection) -> None:
     refits = queries.selected(db, "spatial_sensitivity", selection, "change").records()
     if survivals := [r for r in refits if r["parameter"] == "initial_survival"]:
         rows = (

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from cli.output import paragraph, table
-from cli.records import Record, grouped, print_notes, starred
+from cli.views.records import Record, grouped, print_notes, starred
+from cli.views.terminal import paragraph, table
 from warehouse.queries.published import Rows
 from warehouse.wording import amount, chance, ratio, span, words
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from cli.output import paragraph
+from cli.views.terminal import paragraph
 
 Record = dict[str, Any]
 

@@ -1,7 +1,7 @@
 """The models' skill in the terminal."""
 
-from cli.output import paragraph, table
-from cli.records import Record, grouped, starred
+from cli.views.records import Record, grouped, starred
+from cli.views.terminal import paragraph, table
 from warehouse.queries.published import Rows
 from warehouse.wording import amount, percent, ratio, titled
 

@@ -1,4 +1,4 @@
-"""Commands that issue results to others."""
+"""Issuing results to others: `export` and `report`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -7,7 +7,7 @@ import typer
 from duckdb import DuckDBPyConnection
 
 from cli.options import YearOption, workspace_of
-from cli.output import say
+from cli.views.terminal import say
 from warehouse.errors import UserError
 from warehouse.queries import selection as queries
 from warehouse.queries import status
@@ -18,7 +18,11 @@ from warehouse.workspace import Workspace
 StocksOption = Annotated[
     list[str] | None, typer.Option("--stock", metavar="NAME", help="May be given several times.")
 ]
+
+
 FinalOption = Annotated[bool, typer.Option("--final", help="Mark it final, not draft.")]
+
+
 SimulatedOption = Annotated[
     bool, typer.Option("--include-simulated", help="Include stocks named as simulated.")
 ]

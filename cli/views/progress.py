@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from cli.output import say
+from cli.views.terminal import say
 from jobs.engine.refresh import Run
 from warehouse.loading.loads import Load
 from warehouse.wording import counted

@@ -1,7 +1,7 @@
 """Pre-season forecasts and their outcomes in the terminal."""
 
-from cli.output import paragraph, table
-from cli.records import Record, grouped, print_notes, starred
+from cli.views.records import Record, grouped, print_notes, starred
+from cli.views.terminal import paragraph, table
 from warehouse.queries.published import Rows
 from warehouse.wording import amount, percent, ratio, span, titled, words
 

@@ -1,4 +1,4 @@
-"""Commands that put the estimators to the test."""
+"""Putting the estimators to the test: `simulate` and `mcmc`."""
 
 from enum import StrEnum
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cli.options import DONE_IN_PART, Format, FormatOption, YearOption, workspace_of
-from cli.output import paragraph, say, show
+from cli.views.terminal import paragraph, say, show
 from warehouse.queries import selection as queries
 from warehouse.queries.published import Rows, open_published
 
@@ -38,14 +38,14 @@ def simulate(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Test an estimator on simulated data. Needs no workspace."""
-    from cli.run_reports import progress
-    from jobs.spatial import studies as spatial_study
+    from cli.views.progress import progress
+    from jobs.spatial import studies as spatial_studies
     from jobs.tags import studies as tag_studies
 
     run = {
         Study.OBJECTIVES: tag_studies.objectives,
         Study.COVERAGE: tag_studies.coverage,
-        Study.SPATIAL: spatial_study.recovery,
+        Study.SPATIAL: spatial_studies.recovery,
     }[study]
     _show_rounded(run(replicates, seed, progress), format, decimals=3)
     if format is Format.TABLE:

@@ -1,0 +1,51 @@
+"""`forecast`: next year's returns and survivals."""
+
+import typer
+
+from cli.commands.results import open_results
+from cli.options import (
+    AllModelsOption,
+    Format,
+    FormatOption,
+    RunOption,
+    StockOption,
+    YearOption,
+    workspace_of,
+)
+from cli.views import assessment as assessment_views
+from cli.views import preseason as preseason_views
+from cli.views.terminal import say, show
+from warehouse.queries import preseason as preseason_queries
+from warehouse.queries import selection as queries
+
+
+def forecast(
+    context: typer.Context,
+    stock: StockOption = None,
+    year: YearOption = None,
+    all_models: AllModelsOption = False,
+    format: FormatOption = Format.TABLE,
+    run: RunOption = None,
+) -> None:
+    """Show the pre-season forecasts."""
+    with open_results(workspace_of(context), run) as db:
+        selection = queries.select(db, stock, year)
+        rows = preseason_queries.forecasts(db, selection, all_models or stock is not None)
+        if not rows:
+            say(
+                "No forecasts match. Each is for the year after its series' last observation; "
+                "`salmoncast retro --year YYYY` shows past years."
+            )
+        if format is not Format.TABLE:
+            show(rows, format)
+        elif selection.stock:
+            preseason_views.every_model(rows)
+            if rows:
+                assessment_views.assessment(preseason_queries.assessment(db, selection.stock))
+            preseason_views.skipped_models(
+                queries.skipped_models(db, selection.stock, "NOT in_season")
+            )
+        elif all_models:
+            preseason_views.every_model(rows)
+        else:
+            preseason_views.recommended_forecasts(rows, preseason_queries.without_forecast(db))

@@ -1,0 +1,109 @@
+"""Getting data in: `template`, `import` and `undo`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from cli.options import DONE_IN_PART, workspace_of
+from cli.views.terminal import say
+from warehouse.errors import RejectedFileError
+
+
+def template(
+    table: Annotated[str, typer.Argument(metavar="TABLE", help="An input table, such as returns.")],
+) -> None:
+    """Print a CSV header to fill in, with its columns explained."""
+    from textwrap import fill
+
+    from warehouse.loading.templates import template
+
+    header, explanations = template(table)
+    print(header)
+    for explanation in explanations:
+        say(fill(explanation, 80, subsequent_indent="    "))
+
+
+def import_files(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, Excel or Parquet.")],
+    table: Annotated[
+        str | None, typer.Option("--table", metavar="TABLE", help="If the header leaves it open.")
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="COLUMN=VALUE", help="Supply a column that the files lack."),
+    ] = None,
+    mappings: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="YOURS=OURS", help="Name a column of your own."),
+    ] = None,
+    wide: Annotated[
+        str | None,
+        typer.Option(metavar="HEADINGS=CELLS", help="For a column per stock: stock=fish."),
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="One sheet of a workbook.")
+    ] = None,
+    decimal: Annotated[
+        Literal["point", "comma"] | None,
+        typer.Option(help="The decimal mark, if the numbers leave it open."),
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy", "ymd"] | None,
+        typer.Option(help="Of day, month and year, if the dates leave it open."),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the files and count the changes only.")
+    ] = False,
+) -> None:
+    """Load files, each whole or not at all."""
+    from cli.views.progress import report_load
+    from warehouse.loading.loads import load_file
+    from warehouse.reading.pipeline import ReadOptions
+    from warehouse.store.database import open_store
+
+    options = ReadOptions(
+        table,
+        _pairs(assignments, "--set", "COLUMN=VALUE"),
+        decimal,
+        date_order,
+        _pairs(mappings, "--map", "YOURS=OURS"),
+        sheet,
+        _pairs([wide] if wide else None, "--wide", "HEADINGS=CELLS"),
+    )
+    loads = []
+    with open_store(workspace_of(context), "import", say) as db:
+        for path in files:
+            try:
+                loads.append(load_file(db, path, options, dry_run=dry_run))
+            except RejectedFileError as error:
+                say(f"{error}\nNothing from {path.name} was loaded.")
+            else:
+                report_load(loads[-1], dry_run)
+    if not dry_run and not all(load.repeat for load in loads):
+        say("Run `salmoncast refresh` to update the forecasts.")
+    if len(loads) < len(files):
+        raise typer.Exit(DONE_IN_PART if loads else 1)
+
+
+def undo(
+    context: typer.Context,
+    load: Annotated[
+        int, typer.Argument(metavar="LOAD", help="The number that the load was given.")
+    ],
+) -> None:
+    """Withdraw a load. The rows that it superseded come back."""
+    from warehouse.loading.loads import undo
+    from warehouse.store.database import open_store
+
+    with open_store(workspace_of(context), "undo", say) as db:
+        file = undo(db, load)
+    say(f"Withdrew load {load} ({file}). Run `salmoncast refresh` to update the forecasts.")
+
+
+def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
+    for text in texts or ():
+        if "=" not in text:
+            raise typer.BadParameter(f'"{text}" should be {form}.', param_hint=option)
+    return dict(text.split("=", 1) for text in texts or ())

@@ -1,0 +1,64 @@
+"""`season`: this year's updates and warnings."""
+
+import typer
+from duckdb import DuckDBPyConnection
+
+from cli.commands.results import open_results
+from cli.options import (
+    AllModelsOption,
+    DayOption,
+    Format,
+    FormatOption,
+    RunOption,
+    StockOption,
+    YearOption,
+    workspace_of,
+)
+from cli.views import preseason as preseason_views
+from cli.views import tags as tag_views
+from cli.views import testfishery as testfishery_views
+from cli.views.records import Record, grouped
+from cli.views.terminal import paragraph, say, show
+from warehouse.queries import inseason as inseason_queries
+from warehouse.queries import selection as queries
+
+
+def season(
+    context: typer.Context,
+    stock: StockOption = None,
+    year: YearOption = None,
+    as_of: DayOption = None,
+    all_models: AllModelsOption = False,
+    format: FormatOption = Format.TABLE,
+    run: RunOption = None,
+) -> None:
+    """Show the in-season updates and warnings."""
+    with open_results(workspace_of(context), run) as db:
+        selection = queries.select(db, stock, year)
+        detailed = all_models or stock is not None
+        rows = inseason_queries.updates(db, selection, as_of.date() if as_of else None, detailed)
+        if not rows:
+            say("No in-season forecasts match. They need tags or a test fishery in that season.")
+        if format is not Format.TABLE:
+            show(rows, format)
+            return
+        records = rows.records()
+        _runs(db, [r for r in records if r["fishery"]], detailed)
+        survival = [r for r in records if not r["fishery"]]
+        if survival and selection.stock:
+            rates = inseason_queries.fishery_rates(db, selection.stock, survival[-1]["as_of"])
+            tag_views.week_by_week(survival, rates)
+        elif survival:
+            tag_views.latest(survival)
+        if not (year or as_of):
+            in_season = "table_name IN ('tag_catches', 'test_fishery')"
+            for advisory in queries.advisories(db, selection.stock, in_season):
+                paragraph(f"! {advisory}", "  ")
+            preseason_views.skipped_models(queries.skipped_models(db, selection.stock, "in_season"))
+
+
+def _runs(db: DuckDBPyConnection, records: list[Record], detailed: bool) -> None:
+    for (stock,), group in grouped(records, "stock").items():
+        testfishery_views.notice(group, *inseason_queries.decisions(db, stock, group[-1]["as_of"]))
+        if detailed:
+            testfishery_views.detail(group)
