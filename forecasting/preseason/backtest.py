@@ -16,9 +16,9 @@ from forecasting.preseason.model import Model, Prediction
 from forecasting.preseason.models import dynamic, naive
 from forecasting.preseason.models.registry import MODELS
 from forecasting.scales import Scale
+from forecasting.scores import YEARS_BEFORE_FIRST_HINDCAST
 from forecasting.series import Series
 
-YEARS_BEFORE_FIRST_HINDCAST = 10
 _YEARS_THAT_SHOW_A_LINE = 6
 Rule = Literal["ensemble", "lowest_rmse", "best_naive"]
 _LIMIT = f"{naive.MAX_FOLD_BEYOND_RECORD}-fold outside the record"

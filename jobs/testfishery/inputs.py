@@ -9,7 +9,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 from scipy.special import ndtri
 
-from forecasting.preseason.backtest import YEARS_BEFORE_FIRST_HINDCAST
+from forecasting.scores import YEARS_BEFORE_FIRST_HINDCAST
 from forecasting.series import Series
 from forecasting.testfishery.backtest import MIN_SEASONS, MODELS
 from forecasting.testfishery.cpue import MAX_GAP, Sets
