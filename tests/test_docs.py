@@ -76,3 +76,10 @@ def test_exports_go_as_the_page_says(demo, monkeypatch):
     monkeypatch.chdir(demo.root)
     made = demo.follow("exports.md").splitlines()
     assert [Path(path).exists() for path in made] == [True] * 3
+
+
+def test_the_architecture_names_files_that_exist():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`((?:cli|forecasting|jobs|schemas|warehouse)/[a-z_/.]*)`", page)
+    assert len(paths) > 10
+    assert [path for path in paths if not (ROOT / path).exists()] == []
