@@ -28,7 +28,8 @@ class Stocks(pa.DataFrameModel):
 
 
 class Returns(pa.DataFrameModel):
-    """Catch plus escapement by return year, in total or by age."""
+    """Catch plus escapement by return year, in total or by age. It also shows the sums by total age
+    of returns_by_life_history; where both tables have an age, the later load stands."""
 
     stock: str = stock_name()
     return_year: int = year_of_return()
@@ -38,6 +39,26 @@ class Returns(pa.DataFrameModel):
         nullable=True,
         also_called=("total_return",),
     )
+
+
+class ReturnsByLifeHistory(pa.DataFrameModel):
+    """Returns by winters in fresh water and at sea: the European age 1.3 is one and three. Total
+    age is their sum plus one."""
+
+    stock: str = stock_name()
+    return_year: int = year_of_return()
+    freshwater_age: int = column("Winters in fresh water after hatching", "years", ge=0, le=5)
+    ocean_age: int = column("Winters at sea", "years", ge=0, le=7)
+    fish: float = fish_count("Catch plus escapement; empty if not estimated", nullable=True)
+
+
+class Recruits(pa.DataFrameModel):
+    """Each brood's whole return, at all ages. With its spawners in escapements, it gives reference
+    points for a stock whose ages are not loaded."""
+
+    stock: str = stock_name()
+    brood_year: int = calendar_year("Year in which their parents spawned")
+    recruits: float = fish_count("Catch plus escapement; empty until all are back", nullable=True)
 
 
 class Escapements(pa.DataFrameModel):
@@ -106,6 +127,12 @@ class InsideShares(pa.DataFrameModel):
 
 STOCKS = Table(Stocks, "stocks", key=("stock",))
 RETURNS = Table(Returns, "returns", key=("stock", "return_year", "age"))
+RETURNS_BY_LIFE_HISTORY = Table(
+    ReturnsByLifeHistory,
+    "returns_by_life_history",
+    key=("stock", "return_year", "freshwater_age", "ocean_age"),
+)
+RECRUITS = Table(Recruits, "recruits", key=("stock", "brood_year"))
 ESCAPEMENTS = Table(Escapements, "escapements", key=("stock", "return_year", "stream"))
 ABUNDANCES = Table(Abundances, "abundances", key=("stock", "quantity", "return_year", "age"))
 AGE_SHARES = Table(AgeShares, "age_shares", key=("stock", "return_year", "age"))

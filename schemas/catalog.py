@@ -15,6 +15,8 @@ from schemas import (
 INPUTS = (
     annual.STOCKS,
     annual.RETURNS,
+    annual.RETURNS_BY_LIFE_HISTORY,
+    annual.RECRUITS,
     annual.ESCAPEMENTS,
     annual.ABUNDANCES,
     annual.AGE_SHARES,

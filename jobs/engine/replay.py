@@ -17,6 +17,9 @@ from warehouse.settings_file import parse_settings
 from warehouse.store.database import insert, next_id, now, scratch_store, transaction
 from warehouse.store.layout import history_of
 
+# Recruits do not say when their last fish came back.
+_OLDEST_AGE = 7
+
 
 def replay(db: DuckDBPyConnection, settings_text: str, as_of: date, progress: Progress) -> Run:
     """With today's settings, and today's values of what had been observed by that day."""
@@ -87,5 +90,7 @@ def _observed_by(rows: pl.DataFrame, day: date) -> pl.DataFrame:
             pl.col("survival", "adults", "exploitation_rate")
         )
         return rows.filter(pl.col("return_year") <= day.year).with_columns(outcomes)
+    if "recruits" in rows:
+        return rows.filter(pl.col("brood_year") + _OLDEST_AGE < day.year)
     when = next((name for name in ("return_year", "brood_year") if name in rows), None)
     return rows.filter(pl.col(when) < day.year) if when else rows

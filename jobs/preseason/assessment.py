@@ -1,7 +1,8 @@
 """What a forecast means for its stock: status, reference points and the risk of harvest."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from forecasting.distributions import P50
 from forecasting.errors import CannotForecastError
 from forecasting.preseason import outlook, stock_recruit
 from forecasting.preseason.backtest import YearForecast
-from forecasting.preseason.history import History
+from forecasting.series import Series
 from jobs.preseason.inputs import Subject
 from jobs.shared.rows import Row, quantile_columns
 from schemas.assessment import BROOD_TABLE, HARVEST_RISK, OUTLOOK, REFERENCE_POINTS
@@ -28,8 +29,8 @@ def assessment(
         OUTLOOK: list(_standings(forecast, chosen, history.target.values, 1))
     }
     s_max = None
-    if len(history.spawners):
-        rows[BROOD_TABLE], points, s_max = _stock_and_recruitment(history)
+    if len(history.spawners) or subject.broods:
+        rows[BROOD_TABLE], points, s_max = _stock_and_recruitment(subject)
         rows[REFERENCE_POINTS] = [points]
     rate = _assumed_exploitation(subject)
     if rate is None or chosen is None:
@@ -51,11 +52,24 @@ def _standings(
         yield quantile_columns(kept * quantiles) | identity | (vars(standing) if standing else {})
 
 
-def _stock_and_recruitment(history: History) -> tuple[list[Row], Row, float | None]:
+def _broods(subject: Subject) -> tuple[Series, Floats]:
+    """Spawners and their recruits: as they were loaded, or else from the returns by age."""
+    history = subject.history
+    if subject.broods is None:
+        return history.spawners, stock_recruit.BroodTable.of(history).recruits
+    spawners, loaded = subject.broods
+    recruits = loaded.at(spawners.years)
+    with suppress(CannotForecastError):
+        by_age = stock_recruit.BroodTable.of(replace(history, spawners=spawners)).recruits
+        recruits = np.where(np.isnan(recruits), by_age, recruits)
+    return spawners, recruits
+
+
+def _stock_and_recruitment(subject: Subject) -> tuple[list[Row], Row, float | None]:
     table: list[Row] = []
     try:
-        broods = stock_recruit.BroodTable.of(history)
-        columns = (broods.years.tolist(), broods.spawners.tolist(), broods.recruits.tolist())
+        parents, offspring = _broods(subject)
+        columns = (parents.years.tolist(), parents.values.tolist(), offspring.tolist())
         for year, spawners, recruits in zip(*columns, strict=True):
             table.append({"brood_year": year, "spawners": spawners})
             if np.isfinite(recruits):
@@ -63,7 +77,7 @@ def _stock_and_recruitment(history: History) -> tuple[list[Row], Row, float | No
                     "recruits": recruits,
                     "recruits_per_spawner": recruits / spawners if spawners else None,
                 }
-        line = stock_recruit.fit_ricker(broods.spawners, broods.recruits)
+        line = stock_recruit.fit_ricker(parents.values, offspring)
         points = stock_recruit.reference_points(line)
     except CannotForecastError as reason:
         return table, {"reason": str(reason)}, None

@@ -30,7 +30,9 @@ _RATES = ("marine_survival", "inside_share")
 class Subject:
     """A series to forecast for `year`, with notes on what was left out of its history.
 
-    `indicator` is the survival that its cross-stock or wild-scalar model leans on.
+    `indicator` is the survival that its cross-stock or wild-scalar model leans on. `broods` are
+    the spawners and the recruits that were loaded as such, for the series that carries the stock's
+    reference points.
     """
 
     stock: str
@@ -41,6 +43,7 @@ class Subject:
     settings: StockSettings
     links: Mapping[str, CovariateLink]
     exploitation: Series
+    broods: tuple[Series, Series] | None = None
     indicator: "Subject | None" = None
 
     @property
@@ -66,6 +69,8 @@ class _Gatherer:
         self.incomplete = by_year(db, "(stock, quantity)", "year", f"{series} WHERE value IS NULL")
         self.smolts = by_year(db, "stock", "smolts", "FROM marine_survival")
         self.jacks = by_year(db, "stock", "jacks", "FROM marine_survival")
+        recruits = "SELECT *, brood_year AS return_year FROM recruits"
+        self.recruits = by_year(db, "stock", "recruits", recruits)
         self.species = dict(db.execute("SELECT stock, species FROM stocks").fetchall())
         self.shares, self.measured = ages.observed_shares(db), measurements(db)
 
@@ -105,9 +110,15 @@ class _Gatherer:
         if quantity == "total_return":
             exploitation = Series.of(self.derivation().exploitation(stock))
             history = self._with_broods(stock, history, exploitation)
-        return Subject(
-            stock, quantity, year, history, self._notes(stock, quantity), own, links, exploitation
-        )
+        notes, broods = self._notes(stock, quantity), self._loaded_broods(stock, quantity)
+        return Subject(stock, quantity, year, history, notes, own, links, exploitation, broods)
+
+    def _loaded_broods(self, stock: str, quantity: str) -> tuple[Series, Series] | None:
+        carrier = "total_return" if (stock, "total_return") in self.targets else "escapement"
+        if stock not in self.recruits or quantity != carrier:
+            return None
+        spawners = fish(self.derivation().series(stock, "escapement"))
+        return self._series(stock, "escapement", spawners), Series.of(self.recruits[stock])
 
     def _series(self, stock: str, quantity: str, values: Mapping[int, float]) -> Series:
         """With its earlier vintages where later years revise it, and without excluded years."""

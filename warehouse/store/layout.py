@@ -1,6 +1,7 @@
 """The SQL that lays out a store, derived from the table declarations.
 
 An input or result table `t` is a view of the current rows of `t_history`, which keeps them all.
+One that shows more than those has a file in views/, like any other view.
 """
 
 import hashlib
@@ -33,9 +34,10 @@ def statements() -> Iterator[str]:
         yield from _with_history(table, LOADED_ROW, "status = 'current'")
     for table in RESULTS:
         yield from _with_history(table, COMPUTED_ROW, "replaced_by IS NULL")
-    for view in VIEWS:
-        query = (_VIEWS / f"{view.name}.sql").read_text(encoding="utf-8")
-        yield from _view(view.name, _described(view), view.columns, f"(\n{query}\n)")
+    for view in (*INPUTS, *VIEWS):
+        if (file := _VIEWS / f"{view.name}.sql").exists():
+            shown = (*view.columns, *LOADED_ROW[: view in INPUTS])
+            yield from _view(view.name, _described(view), shown, f"(\n{file.read_text('utf-8')}\n)")
 
 
 def _with_history(table: Table, added: Sequence[Column], is_current: str) -> Iterator[str]:

@@ -6,15 +6,16 @@ WITH counted AS (
 ),
 
 -- A sum that lacks an age would pass for a poor return, so a year must have every age that the
--- stock reports in most years.
+-- stock reports in most years, unless that age is under 1% of its fish.
 usual_ages AS (
     SELECT stock, quantity, list(age) AS ages FROM (
         SELECT stock, quantity, age FROM (
-            SELECT *, count(DISTINCT year) OVER (PARTITION BY stock, quantity) AS years
+            SELECT *, count(DISTINCT year) OVER of_series AS years, sum(fish) OVER of_series AS all_fish
             FROM counted WHERE age IS NOT NULL
+            WINDOW of_series AS (PARTITION BY stock, quantity)
         )
         GROUP BY stock, quantity, age, years
-        HAVING 2 * count(*) > years
+        HAVING 2 * count(*) > years AND 100 * sum(fish) >= any_value(all_fish)
     )
     GROUP BY ALL
 ),
