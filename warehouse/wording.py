@@ -1,6 +1,6 @@
 """Figures and names as a biologist would write them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from math import floor, log10
 from typing import Any
@@ -89,3 +89,9 @@ def day(when: date) -> str:
 
 def day_of_season(r: Mapping[str, Any], quantile: str) -> str:
     return day(r["season_start"] + timedelta(days=round(r[quantile]) - 1))
+
+
+def some_of(items: Sequence[str], most: int = 6) -> str:
+    """A list that may be long: "A, B, C and 40 more"."""
+    more = len(items) - most
+    return ", ".join(items[:most]) + f" and {more:,} more" * (more > 0)

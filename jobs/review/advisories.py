@@ -13,6 +13,7 @@ from schemas.results import ADVISORIES
 from schemas.settings import Settings
 from warehouse.spelling import name_key
 from warehouse.sql_files import read_sql
+from warehouse.wording import some_of
 
 _NAMES_LISTED = 3
 
@@ -50,8 +51,7 @@ def _in_words(value: object) -> object:
         return value
     if isinstance(value[0], int):
         return listed(value)
-    more = len(value) - _NAMES_LISTED
-    return ", ".join(sorted(value)[:_NAMES_LISTED]) + f" and {more} more" * (more > 0)
+    return some_of(sorted(value), _NAMES_LISTED)
 
 
 def _unused_overrides(db: DuckDBPyConnection, settings: Settings) -> Iterator[Row]:
