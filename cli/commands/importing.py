@@ -1,5 +1,6 @@
 """Getting data in: `template`, `import` and `undo`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -28,11 +29,13 @@ def import_files(
     context: typer.Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, Excel or Parquet.")],
     table: Annotated[
-        str | None, typer.Option("--table", metavar="TABLE", help="If the header leaves it open.")
+        str | None, typer.Option("--table", metavar="TABLE", help="The table to load into.")
     ] = None,
     assignments: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="COLUMN=VALUE", help="Supply a column that the files lack."),
+        typer.Option(
+            "--set", metavar="COLUMN=VALUE", help="Give a column this value in every row."
+        ),
     ] = None,
     mappings: Annotated[
         list[str] | None,
@@ -45,6 +48,24 @@ def import_files(
     sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="One sheet of a workbook.")
     ] = None,
+    area: Annotated[
+        str | None, typer.Option("--range", metavar="A4:F60", help="Only these cells.")
+    ] = None,
+    sql: Annotated[
+        str | None,
+        typer.Option(metavar="QUERY", help='Reshape it first: "SELECT ... FROM file".'),
+    ] = None,
+    ages: Annotated[
+        Literal["total", "european", "gilbert-rich"] | None,
+        typer.Option(help="The notation, if the ages leave it open."),
+    ] = None,
+    scales: Annotated[
+        list[str] | None,
+        typer.Option("--scale", metavar="COLUMN=FACTOR", help="Multiply a column: fish=1000."),
+    ] = None,
+    missing: Annotated[
+        list[str] | None, typer.Option(metavar="TEXT", help="A mark for not known, such as -99.")
+    ] = None,
     decimal: Annotated[
         Literal["point", "comma"] | None,
         typer.Option(help="The decimal mark, if the numbers leave it open."),
@@ -54,23 +75,28 @@ def import_files(
         typer.Option(help="Of day, month and year, if the dates leave it open."),
     ] = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Check the files and count the changes only.")
+        bool, typer.Option("--dry-run", help="Show how they would be read, and load nothing.")
     ] = False,
 ) -> None:
     """Load files, each whole or not at all."""
     from cli.views.progress import report_load
-    from warehouse.loading.loads import load_file
-    from warehouse.reading.pipeline import ReadOptions
+    from warehouse.loading.loads import load_file, remedies
+    from warehouse.reading.options import ReadOptions, quoted
     from warehouse.store.database import open_store
 
     options = ReadOptions(
-        table,
-        _pairs(assignments, "--set", "COLUMN=VALUE"),
-        decimal,
-        date_order,
-        _pairs(mappings, "--map", "YOURS=OURS"),
-        sheet,
-        _pairs([wide] if wide else None, "--wide", "HEADINGS=CELLS"),
+        table=table,
+        sheet=sheet,
+        range=area,
+        sql=sql,
+        map=_pairs(mappings, "--map", "YOURS=OURS"),
+        wide=_pairs([wide] if wide else None, "--wide", "HEADINGS=CELLS"),
+        set=_pairs(assignments, "--set", "COLUMN=VALUE"),
+        ages=ages,
+        scale={n: _factor(text) for n, text in _pairs(scales, "--scale", "COLUMN=FACTOR").items()},
+        missing=tuple(missing or ()),
+        decimal=decimal,
+        date_order=date_order,
     )
     loads = []
     with open_store(workspace_of(context), "import", say) as db:
@@ -79,6 +105,9 @@ def import_files(
                 loads.append(load_file(db, path, options, dry_run=dry_run))
             except RejectedFileError as error:
                 say(f"{error}\nNothing from {path.name} was loaded.")
+                command = [*(["-w", str(context.obj)] if context.obj else []), "import", str(path)]
+                for when, arguments in remedies(path, options, error):
+                    say(f"{when}:\n  salmoncast {' '.join(map(quoted, [*command, *arguments]))}")
             else:
                 report_load(loads[-1], dry_run)
     if not dry_run and not all(load.repeat for load in loads):
@@ -107,3 +136,10 @@ def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
         if "=" not in text:
             raise typer.BadParameter(f'"{text}" should be {form}.', param_hint=option)
     return dict(text.split("=", 1) for text in texts or ())
+
+
+def _factor(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < float("inf"):
+            return float(text)
+    raise typer.BadParameter(f'"{text}" should be a number above zero.', param_hint="--scale")

@@ -41,12 +41,12 @@ def report_load(load: Load, dry_run: bool = False) -> None:
         say(f"{load.file}: would go into {load.table}: {counts}. Nothing was loaded.")
     else:
         say(f"{load.file}: load {load.load_id} into {load.table}: {counts}.")
-    for example in load.examples:
-        say(f"  {example}")
-    if load.new_stocks:
-        more = len(load.new_stocks) - _NAMES_LISTED
-        listed = ", ".join(load.new_stocks[:_NAMES_LISTED])
-        say(f"  New stocks: {listed}{f' and {more} more' if more > 0 else ''}")
+    for line in (*load.account, *load.examples):
+        say(f"  {line}")
+    if len(load.new_stocks) > _NAMES_LISTED:
+        say(f"  New stocks: {len(load.new_stocks):,}")
+    elif load.new_stocks:
+        say(f"  New stocks: {', '.join(load.new_stocks)}")
     for warning in load.warnings:
         say(f"  Warning: {warning}")
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from schemas.settings.base import Section, Text, Year
+from schemas.settings.base import Positive, Section, Text, Year
 from schemas.settings.inseason import TagSettings, TestFisherySettings
 from schemas.settings.operation import Schedule
 from schemas.settings.preseason import (
@@ -28,6 +28,11 @@ class InboxFiles(Section):
     map: dict[str, Text] = {}
     wide: dict[str, Text] = {}
     sheet: Text | None = None
+    range: Text | None = None
+    sql: Text | None = None
+    ages: Literal["total", "european", "gilbert-rich"] | None = None
+    scale: dict[str, Positive] = {}
+    missing: list[str | int | float] | str | int | float = []
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
 

@@ -3,18 +3,18 @@
 import pandera.polars as pa
 import polars as pl
 
-from schemas.annual import ABUNDANCES, STOCKS
-from schemas.columns import calendar_year, rows_where, stock_name
+from schemas.annual import ABUNDANCES, RETURNS, STOCKS
+from schemas.columns import calendar_year, stock_name
 from schemas.environment import COVARIATES
 from schemas.table import Table, column
 from warehouse.formats.reader import Reader, Tables
+from warehouse.formats.yearly.ages import by_age
+from warehouse.reading.options import ReadOptions
+from warehouse.reading.reshaping.by_age import with_ages
 from warehouse.reading.sheet import Sheet
+from warehouse.reading.words import header_key, meaning_of
 
-_QUANTITIES = {
-    "escapement": "escapement",
-    "terminalrun": "terminal_run",
-    "production": "production",
-}
+_QUANTITIES = {"spawners": "escapement", "terminal_run": "terminal_run", "fish": "total_return"}
 _FIRST_ROW = {
     "stock": "stockname",
     "species": "stockspecies",
@@ -28,40 +28,42 @@ class _Cell(pa.DataFrameModel):
 
     stock: str = stock_name()
     species: str = column("Species", nullable=True)
-    quantity: str = column("What was counted", isin=list(_QUANTITIES))
+    quantity: str = column("What was counted", isin=[*_QUANTITIES.values(), "production"])
     forecasting_year: int = calendar_year("First year without an abundance")
     run_year: int = calendar_year("Return year")
-    age_class: str = column("An age, or Total", nullable=True)
+    age: int = column("Total age; empty for all ages", nullable=True, ge=1, le=12)
+    freshwater_age: int = column("Winters in fresh water", nullable=True)
+    ocean_age: int = column("Winters at sea", nullable=True)
     covariate: str = column("Heading of a covariate", nullable=True)
     value: float = column("The value", nullable=True)
 
-    @pa.dataframe_check(name="age_class", error="is neither an age nor Total")
-    @classmethod
-    def _is_an_age(cls, data: pa.PolarsData) -> pl.LazyFrame:
-        return rows_where(data, pl.col("age_class").str.contains(r"(?i)^(\d\d?|total)$"))
 
-
-def _reshape(sheet: Sheet) -> Sheet | None:
-    places = {key: pl.col(str(place)) for place, key in enumerate(sheet.keys)}
-    if not {*_FIRST_ROW.values(), "runyear"} <= places.keys():
+def _reshape(sheet: Sheet, options: ReadOptions) -> Sheet | None:
+    if not {*_FIRST_ROW.values(), "runyear"} <= set(sheet.keys):
         return None
+    sheet = with_ages(sheet.whole(), options) if "ageclass" in sheet.keys else sheet.whole()
+    places = {key: pl.col(str(place)) for place, key in enumerate(sheet.keys)}
     nothing = pl.lit(None, pl.String)
+    label = "".join(sheet.written(sheet.keys.index("stockabundance")).head(1))
     common = {name: places[key].first() for name, key in _FIRST_ROW.items()}
-    quantity = common["quantity"].str.to_lowercase().str.replace_all("[^a-z]", "")
     common |= {
-        "quantity": quantity,
+        "quantity": pl.lit(_QUANTITIES.get(meaning_of(label) or "", header_key(label))),
         "run_year": places["runyear"],
-        "age_class": places.get("ageclass", nothing),
+        **{
+            name: places.get(header_key(name), nothing)
+            for name in ("age", "freshwater_age", "ocean_age")
+        },
     }
-    abundance = pl.coalesce(
-        pl.when(quantity == key).then(places.get(f"average{key}", nothing)) for key in _QUANTITIES
-    )
+    averages = [key for key in places if key.startswith("average")]
+    own = averages[0] if len(averages) == 1 else f"average{header_key(label)}"
+    if own not in places:
+        raise sheet.refusal(f'Stock_Abundance is "{label}", and there is no column Average_{label}')
     predictors = {
-        heading: places[key]
-        for heading, key in zip(sheet.header.cells, sheet.keys, strict=True)
+        heading.name: places[key]
+        for heading, key in zip(sheet.headings, sheet.keys, strict=True)
         if key.startswith(("cov", "pred", "spawners"))
     }
-    values = [(None, abundance), *predictors.items()]
+    values = [(None, places[own]), *predictors.items()]
     return sheet.stacked(
         [common | {"covariate": pl.lit(name, pl.String), "value": value} for name, value in values]
     )
@@ -69,7 +71,6 @@ def _reshape(sheet: Sheet) -> Sheet | None:
 
 def _convert(rows: pl.DataFrame) -> Tables:
     """Rows from the forecast year on supply predictors only. A predictor belongs to an age."""
-    rows = rows.with_columns(age=pl.col("age_class").cast(pl.Int64, strict=False))
     is_abundance = pl.col("covariate").is_null()
     name = pl.concat_str(
         "stock",
@@ -78,15 +79,13 @@ def _convert(rows: pl.DataFrame) -> Tables:
         separator=" ",
         ignore_nulls=True,
     )
+    counts = rows.filter(is_abundance, pl.col("run_year") < pl.col("forecasting_year"))
     return {
-        ABUNDANCES: rows.filter(
-            is_abundance, pl.col("run_year") < pl.col("forecasting_year")
-        ).with_columns(
-            pl.col("quantity").replace(_QUANTITIES), return_year="run_year", fish="value"
-        ),
+        **by_age(counts.with_columns(return_year="run_year", fish="value"), are_parts=True),
         COVARIATES: rows.filter(~is_abundance)
         .drop_nulls("value")
-        .with_columns(covariate=name, year="run_year"),
+        .with_columns(covariate=name, year="run_year")
+        .unique(["covariate", "year", "value"], keep="first", maintain_order=True),
         STOCKS: rows.head(1).with_columns(
             pl.col("species").str.to_lowercase().str.strip_suffix(" salmon")
         ),
@@ -99,4 +98,7 @@ READER = Reader(
     _convert,
     _reshape,
     marks=(*_FIRST_ROW.values(), "ageclass"),
+    others=(RETURNS,),
+    names_other_columns=False,
+    amends=(STOCKS,),
 )

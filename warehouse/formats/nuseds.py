@@ -9,6 +9,7 @@ from schemas.annual import ESCAPEMENTS
 from schemas.columns import calendar_year, fish_count, stock_name
 from schemas.table import Table, column
 from warehouse.formats.reader import Reader, Tables
+from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Sheet
 
 # The count may stand in any of these. The earlier are nearer to adult spawners.
@@ -64,7 +65,7 @@ def _convert(rows: pl.DataFrame) -> Tables:
     return {ESCAPEMENTS: records.filter(pl.col("spawners").is_not_null() | is_first_empty)}
 
 
-def _from_wide(sheet: Sheet) -> Sheet | None:
+def _from_wide(sheet: Sheet, options: ReadOptions) -> Sheet | None:
     years = {
         key[-4:]: str(place)
         for place, key in enumerate(sheet.keys)
@@ -83,4 +84,4 @@ def _from_wide(sheet: Sheet) -> Sheet | None:
 
 _LAYOUT = Table(_Record, "NuSEDS records", one_of=tuple((name,) for name in _COUNTS))
 LONG_READER = Reader(_LAYOUT, ESCAPEMENTS, _convert, names_other_columns=False)
-WIDE_READER = Reader(_LAYOUT, ESCAPEMENTS, _convert, _from_wide)
+WIDE_READER = Reader(_LAYOUT, ESCAPEMENTS, _convert, _from_wide, names_other_columns=False)

@@ -11,7 +11,9 @@ from schemas.environment import COVARIATES, SALINITY, SEA_TEMPERATURE
 from schemas.table import Table, column
 from warehouse.formats.reader import Reader, Tables
 from warehouse.reading.dates import MONTHS
-from warehouse.reading.sheet import Sheet, header_key
+from warehouse.reading.options import ReadOptions
+from warehouse.reading.sheet import Sheet
+from warehouse.reading.words import header_key
 
 # The providers mark a missing value with 99.99, 999.9, −99.9 and the like.
 _MISSING_FROM = 99
@@ -37,12 +39,15 @@ def _months(sheet: Sheet, value: str, named: dict[str, pl.Expr]) -> Sheet | None
 
 
 def _station(sheet: Sheet) -> dict[str, pl.Expr]:
-    """From the title, as "Chrome Island" in either language. Without one, --set must give it."""
+    """What the title has before its colon, as "Chrome Island" in either language. Without one,
+    --set must give it."""
     heading = sheet.title.removeprefix("sep=").partition(":")[0].strip()
     if english := re.fullmatch(r"(?i)(.+?) light ?(station|house)", heading):
         return {"station": pl.lit(english[1].title())}
     if french := re.fullmatch(r"(?i)phare (?:de |du |d['’])(l['’][iî]le )?(.+)", heading):
         return {"station": pl.lit(french[2].title() + " Island" * bool(french[1]))}
+    if re.search(r"(?i):.*(salinit|temp[eé]rature)", sheet.title) and heading:
+        return {"station": pl.lit(re.sub(r" ?\(.*\)", "", heading).title())}
     return {}
 
 
@@ -61,7 +66,7 @@ class _DailyStation(_Station):
     date: datetime.date = column("Day")
 
 
-def _monthly_station(sheet: Sheet) -> Sheet | None:
+def _monthly_station(sheet: Sheet, options: ReadOptions) -> Sheet | None:
     title = header_key(sheet.title)
     measure = (
         "salinity" if "salinit" in title else "temperature" if "temperature" in title else None
@@ -69,7 +74,7 @@ def _monthly_station(sheet: Sheet) -> Sheet | None:
     return _months(sheet, measure, _station(sheet)) if measure and "index" not in title else None
 
 
-def _daily_station(sheet: Sheet) -> Sheet | None:
+def _daily_station(sheet: Sheet, options: ReadOptions) -> Sheet | None:
     starts = {
         "date": "date",
         "salinity": "salinit",
@@ -83,7 +88,7 @@ def _daily_station(sheet: Sheet) -> Sheet | None:
         if key.startswith(start)
     }
     is_daily = {"date", "salinity", "temperature"} <= found.keys() and "period" not in sheet.keys
-    return sheet.with_columns(_station(sheet) | found) if is_daily else None
+    return sheet.stacked([_station(sheet) | found]) if is_daily else None
 
 
 def _convert_station(rows: pl.DataFrame) -> Tables:
@@ -103,7 +108,7 @@ class _Index(pa.DataFrameModel):
     value: float = column("Value", nullable=True)
 
 
-def _index(sheet: Sheet) -> Sheet | None:
+def _index(sheet: Sheet, options: ReadOptions) -> Sheet | None:
     """The ONI's three-month means are filed under their middle month."""
     keys = sheet.keys
     if keys[:2] == ["seas", "yr"] and "anom" in keys:
@@ -113,15 +118,17 @@ def _index(sheet: Sheet) -> Sheet | None:
             "month": pl.col("0").replace(middle),
             "value": pl.col(str(keys.index("anom"))),
         }
-        return sheet.with_columns({"covariate": pl.lit("ONI")} | columns)
+        return sheet.stacked([{"covariate": pl.lit("ONI")} | columns])
     if [key for key in keys if key][:3] == ["year", "month", "npgo"]:
-        return sheet.with_columns(
-            {
-                "covariate": pl.lit("NPGO"),
-                "year": pl.col("0"),
-                "month": pl.col("1"),
-                "value": pl.col("2"),
-            }
+        return sheet.stacked(
+            [
+                {
+                    "covariate": pl.lit("NPGO"),
+                    "year": pl.col("0"),
+                    "month": pl.col("1"),
+                    "value": pl.col("2"),
+                }
+            ]
         )
     named = re.search(r"\b(PDO|ONI|NPGO)\b", sheet.title)
     return _months(sheet, "value", {"covariate": pl.lit(named[1])} if named else {})
@@ -145,6 +152,7 @@ READERS = (
         _convert_station,
         _monthly_station,
         _MARKS,
+        names_other_columns=False,
     ),
     Reader(
         Table(_DailyStation, "a lightstation's days"),
@@ -152,6 +160,14 @@ READERS = (
         _convert_station,
         _daily_station,
         _MARKS,
+        names_other_columns=False,
     ),
-    Reader(Table(_Index, "a monthly index"), COVARIATES, _convert_index, _index, _MARKS),
+    Reader(
+        Table(_Index, "a monthly index"),
+        COVARIATES,
+        _convert_index,
+        _index,
+        _MARKS,
+        names_other_columns=False,
+    ),
 )

@@ -7,6 +7,7 @@ from schemas.columns import calendar_year, fish_count, rows_where, stock_name
 from schemas.table import Table, column
 from schemas.tags import CWT_RECOVERIES, RELEASES
 from warehouse.formats.reader import Reader, Tables
+from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Sheet
 
 
@@ -110,7 +111,7 @@ def _recoveries(rows: pl.DataFrame) -> Tables:
     }
 
 
-def _as_recoveries(sheet: Sheet) -> Sheet | None:
+def _as_recoveries(sheet: Sheet, options: ReadOptions) -> Sheet | None:
     """Most of its headings are those of cwt_recoveries too, so it is known by one that is not."""
     return sheet if {"recoverylocationcode", "tagstatus"} <= set(sheet.keys) else None
 

@@ -1,4 +1,4 @@
-"""Every layout that can be imported."""
+"""Every layout that is known by its header. The biologists' own yearly tables are in yearly/."""
 
 from schemas.catalog import INPUTS
 from warehouse.formats import (
@@ -7,11 +7,11 @@ from warehouse.formats import (
     nuseds,
     ocean,
     psc,
-    stock_table,
     terminal_run,
     troll_effort,
 )
 from warehouse.formats.reader import Reader
+from warehouse.reading.options import input_table
 
 READERS = (
     *map(Reader.native, INPUTS),
@@ -22,7 +22,11 @@ READERS = (
     *ocean.READERS,
     psc.RECOVERY_READER,
     psc.RELEASE_READER,
-    stock_table.READER,
     terminal_run.READER,
     troll_effort.READER,
 )
+
+
+def readers_for(table: str | None) -> list[Reader]:
+    wanted = input_table(table) if table else None
+    return [reader for reader in READERS if wanted in (None, reader.table, *reader.others)]

@@ -11,8 +11,8 @@ from duckdb import DuckDBPyConnection
 
 from schemas.settings import InboxFiles
 from warehouse.errors import UserError
-from warehouse.loading.loads import Load, load_file
-from warehouse.reading.pipeline import ReadOptions
+from warehouse.loading.loads import Load, load_file, remedies
+from warehouse.reading.options import ReadOptions, quoted
 from warehouse.workspace import REASONS, Workspace, reasons_for
 
 _ABOUT_OPTIONS = "\nFor the inbox, give such options under [[inbox]] in salmoncast.toml."
@@ -33,11 +33,15 @@ def load_inbox(
     """A file moves only after its load is committed; if that is cut short, it is a repeat."""
     loads, rejections = [], []
     for path in _settled(workspace.waiting_files(), settle_seconds):
+        options = _options(path, known_files)
         try:
-            loads.append(load_file(db, path, _options(path, known_files)))
+            loads.append(load_file(db, path, options))
         except UserError as error:
             place = _free_place(workspace.rejected, path)
-            reasons = f"{error}{_ABOUT_OPTIONS if ' --' in str(error) else ''}"
+            reasons = str(error)
+            for when, arguments in remedies(path, options, error):
+                reasons += f"\n{when}: {' '.join(map(quoted, arguments))}"
+            reasons += _ABOUT_OPTIONS * (" --" in reasons)
             reasons_for(place).write_text(f"{reasons}\n", encoding="utf-8")
             rejections.append(Rejection(place, reasons))
         else:
@@ -66,16 +70,11 @@ def _options(path: Path, known_files: Sequence[InboxFiles]) -> ReadOptions:
     """Those of the first pattern that the file's name matches."""
     for known in known_files:
         if fnmatch(path.name.casefold(), known.files.casefold()):
-            supplied = {name: str(value) for name, value in known.set.items()}
-            return ReadOptions(
-                known.table,
-                supplied,
-                known.decimal,
-                known.date_order,
-                known.map,
-                known.sheet,
-                known.wide,
-            )
+            given = known.model_dump(exclude={"files"})
+            given["set"] = {name: str(value) for name, value in known.set.items()}
+            missing = known.missing if isinstance(known.missing, list) else [known.missing]
+            given["missing"] = tuple(map(str, missing))
+            return ReadOptions(**given)
     return ReadOptions()
 
 

@@ -2,32 +2,35 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import BinaryIO
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from schemas.annual import STOCKS
+from schemas.annual import RETURNS_BY_LIFE_HISTORY, STOCKS
 from schemas.bookkeeping import LOADS
 from schemas.table import Table
 from warehouse.errors import Fault, RejectedFileError, UserError
-from warehouse.loading import names
-from warehouse.reading.containers import check_size
-from warehouse.reading.pipeline import ReadOptions, input_table, read_file
+from warehouse.loading import changes, names
+from warehouse.reading.cells.containers import check_size
+from warehouse.reading.options import ReadOptions, input_table
+from warehouse.reading.pipeline import read_file
+from warehouse.reading.remedies import working
 from warehouse.store.database import insert, next_id, now, transaction
 from warehouse.store.layout import history_of
 
 _NAMES_CHECKED_FOR_NEAR_MISSES = ("stock", "fishery", "covariate")
+_LARGEST_TO_TRY = 5_000_000
 
 
 @dataclass
 class Load:
     """What a file changed. A `repeat` of the earlier load `load_id` changed nothing.
 
-    A dry run gives `examples` of the rows that would be added and revised.
+    `account` tells how it was read. A dry run gives `examples` of its rows.
     """
 
     file: str
@@ -37,6 +40,7 @@ class Load:
     revised: int = 0
     unchanged: int = 0
     repeat: bool = False
+    account: list[str] = field(default_factory=list)
     examples: list[str] = field(default_factory=list)
     new_stocks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -53,6 +57,19 @@ def load_file(
         return load_stream(db, path.name, stream, options, dry_run=dry_run)
 
 
+def remedies(path: Path, options: ReadOptions, error: UserError) -> list[tuple[str, list[str]]]:
+    """The options with which a refused file would load, each after when it is right."""
+    if not (isinstance(error, RejectedFileError) and error.remedies):
+        return []
+
+    def read(mended: ReadOptions) -> None:
+        if path.stat().st_size <= _LARGEST_TO_TRY:
+            with path.open("rb") as stream:
+                read_file(path.name, stream, mended, lambda names: names)
+
+    return [(when, list(each.arguments())) for when, each in working(read, options, error.remedies)]
+
+
 def load_stream(
     db: DuckDBPyConnection,
     file: str,
@@ -67,34 +84,21 @@ def load_stream(
     while block := stream.read(2**20):
         digest.update(block)
     contents = read_file(file, stream, options, names.Speller(db))
-    said = {
-        "set": dict(contents.supplied),
-        "map": dict(options.mapped),
-        "wide": dict(options.wide),
-        "sheet": options.sheet,
-        "decimal": options.decimal,
-        "date_order": options.date_order,
-    }
-    identity = {
-        "sha256": digest.hexdigest(),
-        "table_name": ", ".join(table.name for table in contents.tables),
-        "options": json.dumps({key: value for key, value in said.items() if value}, sort_keys=True),
-    }
+    given = replace(options, set=contents.supplied).given
+    tables = [table.name for table in contents.tables]
     with transaction(db, commit=not dry_run):
-        earlier = db.execute(
-            """SELECT load_id FROM loads WHERE undone_at IS NULL
-               AND sha256 = $sha256 AND table_name = $table_name AND options = $options""",
-            identity,
-        ).fetchall()
-        load_id = earlier[0][0] if earlier else next_id(db, LOADS.name, "load_id")
-        load = Load(file, identity["table_name"], load_id, repeat=bool(earlier))
-        load.warnings += [] if earlier else contents.notes
+        earlier = _earlier_load(db, digest.hexdigest(), given, tables)
+        load_id = earlier or next_id(db, LOADS.name, "load_id")
+        load = Load(file, ", ".join(tables), load_id, repeat=bool(earlier))
+        if not earlier:
+            load.account, load.warnings = list(contents.account), list(contents.notes)
         for table, rows in sorted(contents.tables.items(), key=lambda item: item[0] != STOCKS):
+            rows = _amending(db, table, rows) if table in contents.amended else rows
             db.register("incoming", rows)
             if earlier:
                 _compare_repeat(db, table, load)
             else:
-                load.examples += _examples(db, table) if dry_run else []
+                load.examples += changes.examples(db, table) if dry_run else []
                 _store(db, table, rows, load)
             db.unregister("incoming")
         if not earlier:
@@ -102,12 +106,37 @@ def load_stream(
                 "load_id": load.load_id,
                 "loaded_at": now(),
                 "file": file,
+                "sha256": digest.hexdigest(),
+                "table_name": load.table,
+                "options": json.dumps(given, sort_keys=True),
                 "rows_added": load.added,
                 "rows_revised": load.revised,
                 "rows_unchanged": load.unchanged,
             }
-            insert(db, LOADS.name, LOADS.frame([entry | identity]))
+            insert(db, LOADS.name, LOADS.frame([entry]))
     return load
+
+
+def _earlier_load(
+    db: DuckDBPyConnection, sha256: str, given: Mapping[str, object], tables: Sequence[str]
+) -> int | None:
+    """One that stands, of these bytes with these options, and that filled these tables."""
+    said = json.loads(json.dumps({**given, "table": None}))
+    query = "SELECT load_id, options, table_name FROM loads WHERE undone_at IS NULL AND sha256 = ?"
+    for load_id, options, filled in db.execute(f"{query} ORDER BY load_id", [sha256]).fetchall():
+        is_covered = {*tables} <= {*filled.split(", "), *[STOCKS.name] * (len(tables) > 1)}
+        if json.loads(options) | {"table": None} == said and is_covered:
+            return int(load_id)
+    return None
+
+
+def _amending(db: DuckDBPyConnection, table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """With the stored values in the cells that these rows leave empty."""
+    both = rows.join(db.table(table.name).pl(), on=table.key, how="left", maintain_order="left")
+    kept = (
+        pl.coalesce(name, f"{name}_right") for name in table.column_names if name not in table.key
+    )
+    return both.with_columns(kept).select(rows.columns)
 
 
 def undo(db: DuckDBPyConnection, load_id: int) -> str:
@@ -135,26 +164,28 @@ def _store(db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, load: Load)
             new, near_misses = names.describe_new(db, rows[column])
             load.warnings += near_misses
             load.new_stocks += new if column == "stock" else []
-    known, unchanged = _known_and_unchanged(db, table)
-    load.warnings += _emptied_cells(db, table) if known else []
+    known, unchanged = changes.known_and_unchanged(db, table)
+    load.warnings += changes.emptied_cells(db, table) if known else []
     load.added += len(rows) - known
     load.revised += known - unchanged
     load.unchanged += unchanged
     if known:
         db.execute(f"""
             UPDATE {history} AS stored SET status = 'superseded' FROM incoming
-            WHERE status = 'current' AND {_same_key(table)}
+            WHERE status = 'current' AND {changes.same_key(table)}
         """)
     db.execute(
         f"INSERT INTO {history} BY NAME SELECT *, ? AS load_id, 'current' AS status FROM incoming",
         [load.load_id],
     )
+    if table == RETURNS_BY_LIFE_HISTORY:
+        load.warnings += changes.overruled_ages(db, load.load_id)
     if load.new_stocks:
         names.register_stocks(db)
 
 
 def _compare_repeat(db: DuckDBPyConnection, table: Table, load: Load) -> None:
-    known, unchanged = _known_and_unchanged(db, table)
+    known, unchanged = changes.known_and_unchanged(db, table)
     if known > unchanged:
         load.warnings.append(
             f"later loads revised {known - unchanged} of its rows; undo those to go back to it"
@@ -170,58 +201,3 @@ def _withdraw(db: DuckDBPyConnection, table: Table, load_id: int) -> None:
             WHERE status <> 'withdrawn' GROUP BY {", ".join(table.key_sql(history))}
         )
     """)
-
-
-def _known_and_unchanged(db: DuckDBPyConnection, table: Table) -> tuple[int, int]:
-    """How many incoming rows have a key that is in the table, and how many of those match it."""
-    ((known, unchanged),) = db.execute(f"""
-        SELECT count(*), count(*) FILTER ({_same(table.column_names)})
-        FROM incoming JOIN {table.name} AS stored ON {_same_key(table)}
-    """).fetchall()
-    return known, unchanged
-
-
-def _emptied_cells(db: DuckDBPyConnection, table: Table) -> list[str]:
-    """A row supersedes the old one whole, so a file with fewer columns can blank some."""
-    counts = ", ".join(
-        f'count(stored."{name}") FILTER (incoming."{name}" IS NULL)' for name in table.column_names
-    )
-    (emptied,) = db.execute(
-        f"SELECT {counts} FROM incoming JOIN {table.name} AS stored ON {_same_key(table)}"
-    ).fetchall()
-    return [
-        f"{name} is now empty in {count} row(s) that had a value"
-        for name, count in zip(table.column_names, emptied, strict=True)
-        if count
-    ]
-
-
-def _examples(db: DuckDBPyConnection, table: Table) -> list[str]:
-    headings, examples = table.column_names, []
-    columns = [f'{side}."{name}"' for side in ("incoming", "stored") for name in headings]
-    for is_new, *values in db.execute(f"""
-        SELECT stored.load_id IS NULL AS is_new, {", ".join(columns)}
-        FROM incoming LEFT JOIN {table.name} AS stored ON {_same_key(table)}
-        WHERE is_new OR NOT ({_same(headings)})
-        QUALIFY row_number() OVER (PARTITION BY is_new ORDER BY line) <= if(is_new, 3, 20)
-        ORDER BY is_new, line
-    """).fetchall():
-        shown = [f"{value:.10g}" if isinstance(value, float) else value for value in values]
-        cells = (
-            f"{name} {new}"
-            if is_new or new == old
-            else f"{name} {old or 'empty'} → {new or 'empty'}"
-            for name, new, old in zip(headings, shown, shown[len(headings) :], strict=False)
-            if (new, old) != (None, None) and (is_new or new != old or name in table.key)
-        )
-        examples.append(f"{'add' if is_new else 'revise'}: {', '.join(cells)}")
-    return examples
-
-
-def _same_key(table: Table) -> str:
-    pairs = zip(table.key_sql("stored"), table.key_sql("incoming"), strict=True)
-    return " AND ".join(f"{stored} IS NOT DISTINCT FROM {incoming}" for stored, incoming in pairs)
-
-
-def _same(columns: Sequence[str]) -> str:
-    return " AND ".join(f'stored."{n}" IS NOT DISTINCT FROM incoming."{n}"' for n in columns)

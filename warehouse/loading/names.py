@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 from schemas.catalog import INPUTS
 from warehouse.spelling import name_key, near_miss
 
-_FEW = 30
+_FEW, _MOST_WARNINGS = 30, 5
 
 
 def known_names(db: DuckDBPyConnection, column: str) -> list[str]:
@@ -45,7 +45,8 @@ def describe_new(db: DuckDBPyConnection, names: pl.Series) -> tuple[list[str], l
                 f'new {names.name} "{name}" is close to "{other}". If they are one, undo this '
                 "load and mend the name."
             )
-    return new, warnings
+    more = len(warnings) - _MOST_WARNINGS
+    return new, warnings[:_MOST_WARNINGS] + [f"so are {more:,} more new names."] * (more > 0)
 
 
 def register_stocks(db: DuckDBPyConnection) -> None:

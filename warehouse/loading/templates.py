@@ -1,6 +1,6 @@
 """Empty files to fill in."""
 
-from warehouse.reading.pipeline import input_table
+from warehouse.reading.options import input_table
 
 
 def template(table_name: str) -> tuple[str, list[str]]:

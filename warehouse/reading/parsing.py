@@ -1,74 +1,132 @@
-"""From a batch of cells to typed columns, with a fault for each cell that cannot be read."""
+"""Stage 5: from cells to typed columns, with a fault for each cell that cannot be read."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from schemas.table import Column, Table
-from warehouse.errors import MAX_FAULTS_LISTED, Fault
-from warehouse.reading import cells
+from schemas.table import Column
+from warehouse.errors import MAX_FAULTS, Fault
+from warehouse.reading import numbers
+from warehouse.reading.cells.grid import UNCALCULATED
 from warehouse.reading.dates import read_dates
-from warehouse.reading.sheet import Row
+from warehouse.reading.meanings import Meanings
+from warehouse.reading.options import ReadOptions
+from warehouse.reading.words import year_in
 
-_EITHER_NUMBER = "could be thousands or decimals; settle it with --decimal point or comma"
-_EITHER_DATE = "could be more than one date; settle it with --date-order dmy, mdy or ymd"
+EITHER_NUMBER = "could be thousands or decimals; settle it with --decimal point or comma"
+EITHER_DATE = "could be more than one date; settle it with --date-order dmy, mdy or ymd"
+_ERRORS = ["#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", UNCALCULATED]
+_NAMED_ONCE = ("stock", "fishery", "station", "covariate")
 
 
 def text_columns(
-    batch: pl.DataFrame,
-    header: Row,
-    layout: Table,
-    found: Mapping[str, int],
-    supplied: Mapping[str, str],
+    batch: pl.DataFrame, meanings: Meanings, options: ReadOptions
 ) -> tuple[pl.DataFrame, list[Fault]]:
     """The layout's columns as tidy text, from the rows that have the right number of cells."""
-    needed = max((i for name, i in found.items() if not layout.column(name).optional), default=0)
+    sheet, header = meanings.sheet, meanings.sheet.header.cells
+    required = (i for name, i in meanings.places.items() if meanings.reader.requires(name))
+    needed = max((sheet.headings[place].place or 0 for place in required), default=0)
     ragged = (pl.col("width") <= needed) | pl.col("extra").is_not_null()
     faults = [
         Fault(f'"{extra}" stands beyond the last column; quote any cell that holds a comma', line)
         if extra
         else Fault(
-            f"has only {width} of the header's {batch.width - 3} cells", line, header.cells[width]
+            f"has only {width} of the header's {len(header)} cells", line, sheet.header.cell(width)
         )
         for line, width, extra in batch.filter(ragged).select("line", "width", "extra").iter_rows()
     ]
     batch = batch.filter(~ragged) if faults else batch
 
     def tidy(column: Column) -> pl.Series:
-        if column.name in found:
-            written = batch[str(found[column.name])]
+        if column.name in meanings.places:
+            written = batch[str(meanings.places[column.name])]
         else:
-            written = pl.repeat(supplied.get(column.name), len(batch), dtype=pl.String, eager=True)
-        return _by_distinct(written.alias(column.name), lambda cell: cells.cleaned(cell, column))
+            value = meanings.supplied.get(column.name)
+            written = pl.repeat(value, len(batch), dtype=pl.String, eager=True)
+        text = _by_distinct(
+            written.alias(column.name), lambda cell: numbers.cleaned(cell, column, options.missing)
+        )
+        is_name = column.name in _NAMED_ONCE and not column.nullable
+        if is_name and _is_named_once(written, batch["part"]):
+            sheet.account.lines.append(f"Each {column.name} is named once, for the rows below it")
+            return text.forward_fill()
+        return text
 
-    return pl.DataFrame([*map(tidy, layout.columns), batch["line"]]), faults
+    columns = map(tidy, meanings.reader.layout.columns)
+    return pl.DataFrame([*columns, batch["line"], batch["part"]]), faults
+
+
+def _is_named_once(written: pl.Series, parts: pl.Series) -> bool:
+    """Whether names head their rows, as in merged cells. A name that recurs shows a slip
+    instead."""
+    if not (written.null_count() or (written == "").any()):
+        return False
+    cells = written.filter(parts == 0).fill_null("")
+    names = cells.filter(cells != "")
+    return len(cells) > len(names) > 0 and cells[0] != "" and bool(names.is_unique().all())
 
 
 def parse(
-    text: pl.DataFrame, layout: Table, delimiter: str, decimal: str | None, date_order: str | None
+    text: pl.DataFrame, meanings: Meanings, options: ReadOptions
 ) -> tuple[pl.DataFrame, list[Fault]]:
-    numeric = [c.name for c in layout.columns if c.dtype.is_numeric()]
+    columns, decimal = meanings.reader.layout.columns, options.decimal_mark
+    numeric = [c.name for c in columns if c.dtype.is_numeric()]
     if numeric and decimal is None:
-        decimal = cells.decimal_mark(
-            pl.concat([text[n].unique() for n in numeric]).drop_nulls(), delimiter
-        )
-    values, faults = [], []
-    for column in layout.columns:
-        written = text[column.name]
-        if column.dtype == pl.String or written.null_count() == len(written):
+        figures = pl.concat([text[name].unique() for name in numeric]).drop_nulls()
+        decimal = numbers.decimal_mark(figures, meanings.sheet.delimiter)
+    values, faults = [], list[Fault]()
+    for column in columns:
+        written, ambiguous = text[column.name], set[str]()
+        if written.null_count() == len(written):
             values.append(written.cast(column.dtype))
             continue
-        is_date = column.dtype == pl.Date
-        value, ambiguous = (
-            _dates(written, date_order) if is_date else _numbers(written, column, decimal)
-        )
+        if column.dtype == pl.String:
+            value = written.set(written.is_in(_ERRORS).fill_null(False), None)
+        elif column.dtype == pl.Date:
+            value, ambiguous = _dates(written, options.date_order)
+        else:
+            value, ambiguous = _numbers(written, column, decimal)
+            value = _scaled(_with_year_labels(value, written, meanings), text, meanings)
         values.append(value)
-        wrong = text.select("line", column.name).filter(written.is_not_null() & value.is_null())
-        either = _EITHER_DATE if is_date else _EITHER_NUMBER
-        for line, cell in wrong.head(MAX_FAULTS_LISTED + 1).iter_rows():
-            cause = either if cell in ambiguous else f"is not {_kind(column)}"
-            faults.append(Fault(f'"{cell}" {cause}', line, column.name))
+        wrong = text.select("line", "part", column.name).filter(
+            written.is_not_null() & value.is_null()
+        )
+        faults += _unreadable(wrong, column, ambiguous, meanings)
     return pl.DataFrame([*values, text["line"]]), faults
+
+
+def _unreadable(
+    wrong: pl.DataFrame, column: Column, ambiguous: set[str], meanings: Meanings
+) -> Iterator[Fault]:
+    for line, part, cell in wrong.head(MAX_FAULTS + 1).iter_rows():
+        if cell == UNCALCULATED:
+            cause = "holds a formula with no stored value; open the workbook in Excel and save it"
+        elif cell in _ERRORS:
+            cause = f'"{cell}" is a spreadsheet\'s error; mend its formula'
+        elif cell in ambiguous:
+            cause = f'"{cell}" {EITHER_DATE if column.dtype == pl.Date else EITHER_NUMBER}'
+        else:
+            cause = f'"{cell}" is not {_kind(column)}'
+        yield meanings.fault(cause, column.name, line, part)
+
+
+def _with_year_labels(value: pl.Series, written: pl.Series, meanings: Meanings) -> pl.Series:
+    if not value.name.endswith("year") or value.null_count() == written.null_count():
+        return value
+    labels = written.filter(value.is_null()).drop_nulls().unique(maintain_order=True)
+    years = {label: year for label in labels if (year := year_in(label))}
+    for label, year in list(years.items())[:1]:
+        meanings.sheet.account.lines.append(
+            f'"{label}" is {year}, and other labels of years likewise'
+        )
+    return value.fill_null(written.replace_strict(years, default=None, return_dtype=value.dtype))
+
+
+def _scaled(value: pl.Series, text: pl.DataFrame, meanings: Meanings) -> pl.Series:
+    if not (factors := meanings.factors.get(value.name)):
+        return value
+    scaled = (value * pl.Series(factors, dtype=pl.Float64)[text["part"] % len(factors)]).round(9)
+    return value.zip_with(text[value.name].str.ends_with("%").fill_null(False), scaled)
 
 
 def _by_distinct(written: pl.Series, convert: Callable[[pl.Expr], pl.Expr]) -> pl.Series:
@@ -81,11 +139,11 @@ def _by_distinct(written: pl.Series, convert: Callable[[pl.Expr], pl.Expr]) -> p
 
 
 def _numbers(written: pl.Series, column: Column, decimal: str | None) -> tuple[pl.Series, set[str]]:
-    ambiguous = set() if decimal else set(written.filter(written.str.contains(cells.EITHER)))
+    ambiguous = set() if decimal else set(written.filter(written.str.contains(numbers.EITHER)))
     values = _by_distinct(
         written,
         lambda cell: pl.when(~cell.is_in(list(ambiguous))).then(
-            cells.number(cell, column, decimal or ".")
+            numbers.number(cell, column, decimal or ".")
         ),
     )
     return values, ambiguous

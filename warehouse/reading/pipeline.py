@@ -1,195 +1,183 @@
-"""The path from a file to validated rows, on which all of its faults are gathered."""
+"""The stages from a file to checked rows. Each does one job, and passes the file on once.
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+1. cells/       the text of every cell
+2. finding      the table among them, under its header
+3. reshaping/   a row for each observation
+4. meanings     the layout, and what each column is
+5. parsing      typed values
+6. checking     the rules of the layout, and of the input tables that it is converted to
+"""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import BinaryIO
 
 import polars as pl
 
-from schemas.catalog import INPUTS
 from schemas.table import Table
-from warehouse.errors import MAX_FAULTS_LISTED, Fault, RejectedFileError, UserError, suggestion
+from warehouse.errors import MAX_FAULTS, Fault, RejectedFileError, Remedy, UnknownLayoutError
 from warehouse.formats.reader import Reader, Tables
-from warehouse.formats.registry import READERS
-from warehouse.reading.containers import sheets
+from warehouse.formats.registry import readers_for
+from warehouse.reading import account, advice, repeats
+from warehouse.reading.cells.containers import grids
+from warehouse.reading.cells.grid import Grid, cropped
+from warehouse.reading.checking import rows_of_totals, schema_faults
+from warehouse.reading.columns import headings_of
+from warehouse.reading.finding import find_table
+from warehouse.reading.headers import likeness
+from warehouse.reading.meanings import Meanings, NoStockError, meanings_of
+from warehouse.reading.options import ReadOptions
 from warehouse.reading.parsing import parse, text_columns
-from warehouse.reading.recognition import headings_of, positions, recognise
-from warehouse.reading.sheet import Row, Sheet, header_key
-from warehouse.reading.validation import repeated_keys, rows_of_totals, schema_faults
-from warehouse.reading.wide import at_headings, lengthened
+from warehouse.reading.reshaping.shapes import reshaped
+from warehouse.reading.sheet import Sheet
+from warehouse.reading.words import header_key, is_summary, meaning_of
 
 Respell = Callable[[pl.Series], pl.Series]
-_MARKS: Mapping[str | None, str] = {"point": ".", "comma": ","}
-_HEADINGS_NAMED = 3
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What the user says of a file. `supplied` gives values for columns that it lacks, and
-    `mapped` our names for its headings."""
-
-    table: str | None = None
-    supplied: Mapping[str, str] = field(default_factory=dict)
-    decimal: str | None = None
-    date_order: str | None = None
-    mapped: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    wide: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class FileRows:
-    """A file's rows in the columns of the input tables, each with its `line`."""
+    """A file's rows in the columns of the input tables, each with its `line`.
+
+    The rows of a table that is `amended` leave the stored values of their empty columns as they
+    are. `account` tells how the file was read, and `notes` what was assumed or passed over.
+    """
 
     tables: Tables
+    amended: Collection[Table]
     supplied: Mapping[str, str]
+    account: Sequence[str]
     notes: Sequence[str]
-
-
-def input_table(name: str) -> Table:
-    tables = {table.name: table for table in INPUTS}
-    if name not in tables:
-        raise UserError(
-            f'There is no input table "{name}".{suggestion(name, tables)} '
-            f"The input tables are {', '.join(tables)}."
-        )
-    return tables[name]
 
 
 def read_file(file: str, stream: BinaryIO, options: ReadOptions, respell: Respell) -> FileRows:
     """Read a file, or raise `RejectedFileError`. `respell` gives each name its one spelling."""
-    wanted = input_table(options.table) if options.table else None
-    readers = [reader for reader in READERS if wanted in (None, reader.table)]
-    known = {key for reader in readers for key in (*headings_of(reader.layout), *reader.marks)}
-    found, rejections = [], []
-    for sheet in sheets(file, stream, known | set(map(header_key, options.mapped)), options.sheet):
-        try:
-            renamed = lengthened(_mapped(sheet, options.mapped), options.wide)
-            found.append(_recognised(renamed, readers, options))
-        except RejectedFileError as error:
-            rejections.append((sheet.file, error))
-    if not found:
-        raise (
-            rejections[0][1]
-            if rejections
-            else RejectedFileError(file, [Fault("the file is empty")])
-        )
-
-    parts = [_read_sheet(sheet, reader, options, respell) for sheet, reader in found]
+    readers = readers_for(options.table)
+    known = _known_headings(readers, options)
+    found, hidden = grids(file, stream, partial(likeness, known=known), options.sheet)
+    found = [cropped(grid, options.range) for grid in found] if options.range else found
+    understood, notes = _understood(file, [g for g in found if g.rows], known, readers, options)
+    notes += [
+        f"{file} [{name}] is hidden, and was not loaded. --sheet loads it." for name in hidden
+    ]
+    parts = [_read_sheet(sheet, meanings, options, respell) for sheet, meanings in understood]
     names = dict.fromkeys(table for part in parts for table in part.tables)
-    tables = {
-        table: pl.concat([p.tables[table] for p in parts if table in p.tables]) for table in names
-    }
-    if faults := [fault for table, rows in tables.items() for fault in repeated_keys(table, rows)]:
-        hint = [Fault("choose one of its sheets with --sheet")] * (len(parts) > 1)
-        raise RejectedFileError(file, dict.fromkeys([*faults, *hint]))
-    notes = [note for part in parts for note in part.notes]
-    notes += [f"{name} fits no layout, and was not loaded." for name, _ in rejections]
-    return FileRows(tables, {k: v for part in parts for k, v in part.supplied.items()}, notes)
+    tables = {t: pl.concat([p.tables[t] for p in parts if t in p.tables]) for t in names}
+    if len(parts) > 1:
+        repeats.check_sheets(file, tables, [sheet for sheet, _ in understood])
+    lines = [*(line for part in parts for line in part.account), *account.years_covered(tables)]
+    return FileRows(
+        tables,
+        {table for part in parts for table in part.amended},
+        {name: value for part in parts for name, value in part.supplied.items()},
+        list(dict.fromkeys(lines)),
+        list(dict.fromkeys([*(note for part in parts for note in part.notes), *notes])),
+    )
 
 
-def _mapped(sheet: Sheet, mapped: Mapping[str, str]) -> Sheet:
-    ours = {header_key(theirs): name for theirs, name in mapped.items()}
-    cells = [ours.get(key, cell) for key, cell in zip(sheet.keys, sheet.header.cells, strict=True)]
-    return replace(sheet, header=Row(sheet.header.line, cells))
+def _known_headings(readers: Sequence[Reader], options: ReadOptions) -> set[str]:
+    """Ours, and those that the options speak of."""
+    spoken = [*options.map, *re.findall(r'(?<=")[^"]+(?=")|[^\W\d]\w+', options.sql or "")]
+    ours = (key for reader in readers for key in (*headings_of(reader.layout), *reader.marks))
+    return {*ours, *map(header_key, spoken)} - {""}
 
 
-def _recognised(
-    sheet: Sheet, readers: Sequence[Reader], options: ReadOptions
-) -> tuple[Sheet, Reader]:
-    for reader in readers:
-        if reader.reshape and (reshaped := reader.reshape(sheet)):
-            recognise(reshaped, [reader.layout], options.supplied)
-            return reshaped, reader
-    plain = {reader.layout: reader for reader in readers if not reader.reshape}
-    return sheet, plain[recognise(sheet, list(plain), options.supplied)]
+def _understood(
+    file: str,
+    found: Sequence[Grid],
+    known: set[str],
+    readers: Sequence[Reader],
+    options: ReadOptions,
+) -> tuple[list[tuple[Sheet, Meanings]], list[str]]:
+    """Stages 2 to 4, for each sheet that fits a layout; and a note of each that does not."""
 
+    def understand(grid: Grid, options: ReadOptions) -> tuple[Sheet, Meanings]:
+        sheet = find_table(grid, known)
+        return sheet, meanings_of(*reshaped(sheet, readers, options), options)
 
-def _read_sheet(sheet: Sheet, reader: Reader, options: ReadOptions, respell: Respell) -> FileRows:
-    layout, found = reader.layout, positions(sheet, reader.layout)
-    supplied, notes = _supplied_columns(sheet, layout, found, options.supplied)
-    batches: dict[Table, list[pl.DataFrame]] = {}
-    faults, lines, unused = list[Fault](), 0, 0
-    for batch in sheet.batches:
-        text, ragged = text_columns(batch, sheet.header, layout, found, supplied)
-        text = text.with_columns(respell(text[c.name]) for c in layout.columns if c.is_name)
-        rows, unreadable = parse(
-            text, layout, sheet.delimiter, _MARKS.get(options.decimal), options.date_order
+    understood, misfits = [], []
+    for grid in found:
+        try:
+            understood.append(understand(grid, options))
+        except UnknownLayoutError as error:
+            misfits.append((grid, error))
+    nameless = [g for g, error in misfits if isinstance(error, NoStockError) and _names_stock(g)]
+    if len(nameless) > 1:
+        for grid in nameless:
+            sheet, meanings = understand(grid, options.with_more({"set": {"stock": grid.sheet}}))
+            understood.append((sheet, meanings))
+        misfits = [(grid, error) for grid, error in misfits if grid not in nameless]
+    if not understood and misfits:
+        raise max(
+            (error for _, error in misfits),
+            key=lambda e: (isinstance(e, NoStockError), bool(e.remedies)),
         )
-        bad_cells = unreadable + schema_faults(layout, rows, text) + rows_of_totals(layout, text)
-        faults += ragged + at_headings(bad_cells, text, layout, options.wide)
-        lines += len(batch)
+    if not understood:
+        raise RejectedFileError(file, [Fault("the file is empty")])
+    return understood, [f"{grid.file} fits no layout, and was not loaded." for grid, _ in misfits]
+
+
+def _names_stock(grid: Grid) -> bool:
+    """A sheet's name does not if it is like Sheet1, Table 2, 2019, Catch or Total."""
+    name = grid.sheet or ""
+    is_plain = re.fullmatch(
+        r"(?i)(sheet|feuil|table|tab|t|data|appendix|summary)?[\W\d_]*[a-z]?\d*", name
+    )
+    return not (is_plain or is_summary(name) or meaning_of(name) not in (None, "total"))
+
+
+def _read_sheet(
+    found: Sheet, meanings: Meanings, options: ReadOptions, respell: Respell
+) -> FileRows:
+    """Stages 5 and 6, a batch at a time."""
+    sheet, reader, layout = meanings.sheet, meanings.reader, meanings.reader.layout
+    batches: dict[Table, list[pl.DataFrame]] = {}
+    faults, remedies, unused = list[Fault](), list[Remedy](), 0
+    for batch in sheet.batches():
+        text, ragged = text_columns(batch, meanings, options)
+        text = text.with_columns(respell(text[c.name]) for c in layout.columns if c.is_name)
+        rows, unreadable = parse(text, meanings, options)
+        faults += ragged + unreadable + schema_faults(layout, rows, text, meanings)
+        faults += rows_of_totals(layout, text)
         if faults:
-            faults += repeated_keys(
-                layout,
-                rows.filter(
-                    ~pl.col("line").is_in([f.line for f in faults if f.column in layout.key])
-                ),
-            )
+            remedies += advice.for_cells(text, rows, meanings, faults)
+            faults += repeats.among_faulty(layout, rows)
         elif len(rows):
-            tables, faults = _converted(reader, rows, respell)
-            unused += (
-                rows["line"].n_unique()
-                - pl.concat(part["line"] for part in tables.values()).n_unique()
-            )
+            tables, faults = _converted(rows, meanings, respell)
+            lines = pl.concat([rows["line"].clear(), *(part["line"] for part in tables.values())])
+            unused += rows["line"].n_unique() - lines.n_unique()
             for table, part in tables.items():
                 batches.setdefault(table, []).append(part)
-        if len(faults) > MAX_FAULTS_LISTED:
+        if len(faults) > MAX_FAULTS:
             break
-    if not faults and lines == unused:
+    tables = {table: pl.concat(parts) for table, parts in batches.items() if any(map(len, parts))}
+    if not faults and not tables:
         faults.append(Fault("there are no rows under the header"))
     if faults:
-        raise RejectedFileError(sheet.file, _in_terms_of_options(faults, supplied))
-    notes += [f"{unused:,} rows hold nothing for {reader.table.name}."] * bool(unused)
-    notes += _ignored(sheet, layout, found) if reader.names_other_columns else []
-    tables = {table: pl.concat(parts) for table, parts in batches.items() if any(map(len, parts))}
-    return FileRows(tables, supplied, [*sheet.notes, *notes])
+        raise RejectedFileError(sheet.file, faults, remedies)
+    repeats.check_sheet(found, meanings, tables, options)
+    notes = [f"{unused:,} rows hold nothing for {reader.table.name}."] * bool(unused)
+    return FileRows(
+        tables,
+        reader.amends,
+        {n: v for n, v in meanings.supplied.items() if v in options.set.values()}
+        | {name: options.set[name] for name in sheet.settled if name in options.set},
+        [*account.columns_read(meanings), *sheet.account.lines],
+        [*sheet.account.warnings, *notes, *account.columns_left(found, meanings)],
+    )
 
 
-def _converted(reader: Reader, rows: pl.DataFrame, respell: Respell) -> tuple[Tables, list[Fault]]:
+def _converted(
+    rows: pl.DataFrame, meanings: Meanings, respell: Respell
+) -> tuple[Tables, list[Fault]]:
     """Rows from another's layout must keep the input tables' rules too."""
     tables, faults = {}, []
-    for table, part in reader.convert(rows).items():
-        if table != reader.layout:
+    for table, part in meanings.reader.convert(rows).items():
+        if table != meanings.reader.layout:
             part = table.conform(part, "line")
             part = part.with_columns(respell(part[c.name]) for c in table.columns if c.is_name)
-            faults += schema_faults(table, part, part)
+            faults += schema_faults(table, part, part, meanings)
         tables[table] = part
     return tables, faults
-
-
-def _supplied_columns(
-    sheet: Sheet, layout: Table, found: Mapping[str, int], given: Mapping[str, str]
-) -> tuple[dict[str, str], list[str]]:
-    """Files of several kinds may be imported at once, so another table's column is only noted."""
-    headings = headings_of(layout)
-    supplied, unused = {}, []
-    for heading, value in given.items():
-        name = headings.get(header_key(heading))
-        if name is None and any(heading in table.column_names for table in INPUTS):
-            unused.append(f"--set {heading} does not apply to {layout.name}, and was not used.")
-        elif name is None or name in found:
-            cause = f"{layout.name} has no such column.{suggestion(heading, layout.column_names)}"
-            cause = "the file has this column already" if name else cause
-            raise RejectedFileError(sheet.file, [Fault(f"--set {heading}: {cause}")])
-        else:
-            supplied[name] = value
-    return supplied, unused
-
-
-def _in_terms_of_options(faults: Sequence[Fault], supplied: Mapping[str, str]) -> list[Fault]:
-    """Report a bad --set value once, and not on every line."""
-    restated = (
-        Fault(f"--set {f.column}: {f.cause}") if f.column in supplied else f for f in faults
-    )
-    return list(dict.fromkeys(restated))
-
-
-def _ignored(sheet: Sheet, layout: Table, found: Mapping[str, int]) -> list[str]:
-    absent = [name for name in layout.column_names if name not in found]
-    return [
-        f'column "{heading}" is not part of {layout.name} and was not loaded.'
-        + suggestion(heading, absent)
-        for position, heading in enumerate(sheet.header.cells)
-        if heading and position not in found.values()
-    ]

@@ -1,140 +1,190 @@
-"""A table as it lies in a file: a header, and batches of cells that are still text."""
+"""A table that has been found: its headings, and batches of cells that are still text."""
 
-import re
-import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Self
 
 import polars as pl
 
-from warehouse.errors import Fault, RejectedFileError
-
-MAX_TITLE_ROWS = 50
-MAX_COLUMNS = 2000
-TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum")
-_FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b", re.IGNORECASE)
+from warehouse.errors import Fault, RejectedFileError, Remedy, UnknownLayoutError
+from warehouse.reading import numbers
+from warehouse.reading.cells.grid import Row, letters
+from warehouse.reading.words import header_key
 
 
 @dataclass(frozen=True)
-class Row:
-    line: int
-    cells: Sequence[str]
+class Heading:
+    """`text` is as written at `place`, under the `group` of the rows above. Where the two read as
+    one heading, they are `joined`. `named` is our name for it, by --map or by reshaping.
+
+    A column made by reshaping has no place, but the `inputs` that it was made from, and of those
+    the one that each of its `parts` stood under. `line` is that of a column that lay across, and
+    `factor` a unit that its cells show.
+    """
+
+    text: str = ""
+    group: str = ""
+    joined: bool = False
+    named: str | None = None
+    place: int | None = None
+    parts: Sequence["Heading | None"] = ()
+    inputs: Sequence["Heading"] = ()
+    line: int | None = None
+    factor: float | None = None
+
+    @property
+    def full(self) -> str:
+        return f"{self.group} {self.text}".strip()
+
+    @property
+    def name(self) -> str:
+        return self.named or (self.full if self.joined else self.text)
+
+    @property
+    def label(self) -> str:
+        """What the user knows it by."""
+        return self.full or (
+            f"column {letters(self.place)}" if self.place is not None else self.name
+        )
+
+    @property
+    def sources(self) -> list["Heading"]:
+        """The file's own columns that it holds."""
+        return [self] if self.place is not None else list(self.inputs)
+
+    def source(self, part: int) -> "Heading":
+        return (self.parts and self.parts[part % len(self.parts)]) or self
+
+
+@dataclass
+class Account:
+    """What the user is told of how a file was read."""
+
+    lines: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Later:
+    """A large file's later batches. They pass once, unless they are `kept`."""
+
+    def __init__(self, batches: Callable[[], Iterable[pl.DataFrame]] | None = None) -> None:
+        self._batches = batches
+        self._kept: list[pl.DataFrame] | None = None if batches else []
+
+    def __iter__(self) -> Iterator[pl.DataFrame]:
+        if self._kept is not None:
+            return iter(self._kept)
+        batches, self._batches = self._batches, None
+        if batches is None:
+            raise RuntimeError("the batches have passed, and a second reading would lose rows")
+        return iter(batches())
+
+    def kept(self) -> list[pl.DataFrame]:
+        self._kept = list(self)
+        return self._kept
 
 
 @dataclass(frozen=True)
 class Sheet:
     """A batch has a column for each heading, named by its position; each row's `line`; its `width`
-    in cells; and any `extra` cell beyond the header. The batches can be read once.
+    in cells; any `extra` cell beyond the header; and the `part` that it is of a stacked row.
 
-    `title` is the text above the header. `notes` tells the user what was assumed or passed over.
+    `title` is the text above the
+    header, and `name` that of a workbook's sheet. `settled` names the values of --set that
+    reshaping has used.
     """
 
     file: str
     header: Row
-    batches: Iterable[pl.DataFrame]
+    headings: Sequence[Heading]
+    first: pl.DataFrame
+    rest: Later = field(default_factory=Later)
     delimiter: str = ","
     title: str = ""
-    notes: list[str] = field(default_factory=list)
+    name: str | None = None
+    is_stacked: bool = False
+    settled: tuple[str, ...] = ()
+    account: Account = field(default_factory=Account)
 
     @property
     def keys(self) -> list[str]:
-        return [header_key(cell) for cell in self.header.cells]
+        return [header_key(heading.name) for heading in self.headings]
 
-    def with_columns(self, columns: Mapping[str, pl.Expr]) -> Self:
-        """A sheet of these headings, each made from this one's columns."""
-        return self.stacked([columns])
+    def batches(self) -> Iterator[pl.DataFrame]:
+        return chain([self.first], self.rest)
 
-    def stacked(self, parts: Sequence[Mapping[str, pl.Expr]]) -> Self:
-        """A row for each of `parts` from each row, which is how a wide table becomes a long one."""
-        batches = (
-            pl.concat(
-                batch.select(
-                    *(column.alias(str(place)) for place, column in enumerate(part.values())),
-                    "line",
-                    "extra",
-                    width=pl.lit(len(part), pl.Int64),
-                )
-                for part in parts
-            )
-            for batch in self.batches
+    def whole(self) -> Self:
+        """As one batch, for what can be judged only from all the rows."""
+        return replace(self, first=pl.concat([self.first, *self.rest.kept()]), rest=Later())
+
+    def written(self, place: int) -> pl.Series:
+        """The cells of a column of the first batch that are not missing."""
+        return numbers.present(self.first[str(place)])
+
+    def holds_numbers(self, place: int) -> bool:
+        """Mostly, or else nothing."""
+        written = self.written(place)
+        return 2 * int(numbers.are_numbers(written).sum()) >= len(written)
+
+    def figures(self, place: int) -> pl.Series:
+        """A column of the first batch as numbers, for judging what it is; null where it has
+        none."""
+        return numbers.loosely(self.first[str(place)], self.delimiter)
+
+    def renamed(self, names: Mapping[int, str]) -> Self:
+        headings = [replace(h, named=names.get(i, h.named)) for i, h in enumerate(self.headings)]
+        return replace(self, headings=headings)
+
+    def stacked(self, parts: Sequence[Mapping[str, pl.Expr]], kept: Iterable[int] = ()) -> Self:
+        """A row for each of `parts` from each row, which is how a wide table becomes a long one.
+
+        The columns that are `kept` come first, and stand in every part.
+        """
+        kept = list(kept)
+        made = [self._made(name, [part[name] for part in parts]) for name in parts[0]]
+
+        def stack(batch: pl.DataFrame) -> pl.DataFrame:
+            frames = []
+            for number, part in enumerate(parts):
+                columns = (*(pl.col(str(place)) for place in kept), *part.values())
+                placed = (column.alias(str(place)) for place, column in enumerate(columns))
+                which = pl.lit(number, pl.Int32) if len(parts) > 1 else pl.col("part")
+                frames.append(batch.select(*placed, "line", "extra", "width", part=which))
+            return pl.concat(frames)
+
+        return replace(
+            self,
+            headings=[*(self.headings[place] for place in kept), *made],
+            first=stack(self.first),
+            rest=Later(lambda: map(stack, self.rest)),
+            is_stacked=self.is_stacked or len(parts) > 1,
         )
-        return replace(self, header=Row(self.header.line, list(parts[0])), batches=batches)
 
+    def with_columns(self, columns: Mapping[str, pl.Expr], without: Iterable[int] = ()) -> Self:
+        """With these columns, each made from this one's, in the stead of those at `without`."""
+        return self.stacked([columns], sorted({*range(len(self.headings))} - {*without}))
 
-def header_key(heading: str) -> str:
-    """A heading without its case, accents, spacing and punctuation: "Return Year" is
-    return_year."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading).casefold())
+    def refusal(self, cause: str, *remedies: Remedy) -> RejectedFileError:
+        return RejectedFileError(self.file, [Fault(cause, self.header.line)], remedies)
 
+    def misfit(self, cause: str, *remedies: Remedy) -> UnknownLayoutError:
+        return UnknownLayoutError(self.file, [Fault(cause, self.header.line)], remedies)
 
-def likeness(row: Row, known_headings: Collection[str]) -> tuple[int, bool, int]:
-    """How much a row looks like the header: by its known headings, by having several cells, and
-    then by coming first."""
-    keys = {header_key(cell.partition("(")[0]) for cell in row.cells}
-    return len(keys & set(known_headings)), sum(map(bool, row.cells)) > 1, -row.line
-
-
-def width_of(file: str, header: Row) -> int:
-    width = max(place for place, heading in enumerate(header.cells) if heading) + 1
-    if width > MAX_COLUMNS:
-        raise RejectedFileError(file, [Fault(f"has over {MAX_COLUMNS:,} columns", header.line)])
-    return width
-
-
-def batch_of(rows: Sequence[Row], header: Row, width: int, notes: list[str]) -> pl.DataFrame:
-    """The rows under a header, without a repeat of it, comments or footnotes."""
-    rows = [row for row in rows if row.line > header.line and row.cells != header.cells]
-    if len(header.cells) > 1:
-        rows, remarks = _without_remarks(rows, header)
-        if remarks:
-            notes.append(f"passed over as remarks: line {', '.join(map(str, remarks[:20]))}")
-    padding = [None] * width
-    cells = [
-        (
-            *[*row.cells, *padding][:width],
-            row.line,
-            next(filter(None, row.cells[width:]), None),
-            len(row.cells),
+    def _made(self, name: str, parts: Sequence[pl.Expr]) -> Heading:
+        places = ([int(n) for n in part.meta.root_names() if n.isdecimal()] for part in parts)
+        read = [[s for place in own for s in self.headings[place].sources] for own in places]
+        inputs = tuple(dict.fromkeys(chain(*read)))
+        return Heading(
+            named=name, parts=tuple(next(iter(own), None) for own in read), inputs=inputs
         )
-        for row in rows
-    ]
-    texts = dict.fromkeys(map(str, range(width)), pl.String)
-    return pl.DataFrame(
-        cells,
-        schema={**texts, "line": pl.Int64, "extra": pl.String, "width": pl.Int64},
-        orient="row",
-    )
 
 
-def whole_rows(cells: pl.DataFrame, first_line: int) -> pl.DataFrame:
-    """As a batch, a frame of text that is known to hold nothing but the table."""
-    return cells.rename(
-        {name: str(place) for place, name in enumerate(cells.columns)}
-    ).with_columns(
-        line=pl.int_range(first_line, first_line + len(cells)),
+def as_batch(cells: pl.DataFrame, lines: pl.Series | pl.Expr) -> pl.DataFrame:
+    """From a frame of text that is known to hold nothing but the table."""
+    return cells.rename({name: str(i) for i, name in enumerate(cells.columns)}).with_columns(
+        line=lines,
         extra=pl.lit(None, pl.String),
         width=pl.lit(cells.width, pl.Int64),
+        part=pl.lit(0, pl.Int32),
     )
-
-
-def _without_remarks(rows: Sequence[Row], header: Row) -> tuple[list[Row], list[int]]:
-    """Drop comment lines, and footnotes below the table.
-
-    A lone cell directly under the table may be a row that was cut short, so it counts as a
-    footnote only if it is set off by an empty line or reads like one.
-    """
-    end = len(rows)
-    while end and not any(rows[end - 1].cells[1:]):
-        end -= 1
-    while end < len(rows):
-        above = rows[end - 1] if end else header
-        if rows[end].line > above.line + 1 or _FOOTNOTE.match(rows[end].cells[0]):
-            break
-        end += 1
-
-    def is_comment(row: Row) -> bool:
-        return row.cells[0].startswith("# ") or (row.cells[0][:1] == "#" and not any(row.cells[1:]))
-
-    kept = [row for row in rows[:end] if not is_comment(row)]
-    return kept, [row.line for i, row in enumerate(rows) if i >= end or is_comment(row)]

@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 from tests.samples import OUTSIDE_DATA, ROOT, blocks, example_rows, needs_outside_data, returns_csv
-from warehouse.reading import containers, delimited
+from warehouse.reading.cells import containers, delimited
 
 RELEASES = """record_code,tag_code_or_release_id,species,brood_year,cwt_1st_mark_count,cwt_2nd_mark_count,stock_location_name
 T,63512,2,1997,900,100,S-Alder Cr
@@ -148,11 +148,11 @@ def test_a_workbook_and_parquet_read_as_the_csv_does(user):
 
 
 def test_own_column_names_are_mapped_on_the_command_line_or_in_the_settings(user):
-    text = "River,Season,Fish (n)\nAlder,2000,12\n"
+    text = "Name,Season,Back (n)\nAlder,2000,12\n"
     assert "--map" in user.load(text, expect=1).err
-    user.load(text, "--map", "river=stock", "--map", "Season=year", "--map", "Fish (n)=fish")
+    user.load(text, "--map", "name=stock", "--map", "Season=year", "--map", "Back (n)=fish")
     user.set(
-        '[[inbox]]\nfiles = "*"\nmap = { River = "stock", Season = "year", "Fish (n)" = "fish" }'
+        '[[inbox]]\nfiles = "*"\nmap = { Name = "stock", Season = "year", "Back (n)" = "fish" }'
     )
     (user.root / "inbox" / "a.csv").write_text(text.replace("2000", "2001"))
     user.run("refresh")

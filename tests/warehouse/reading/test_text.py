@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from warehouse.errors import RejectedFileError
-from warehouse.reading.pipeline import ReadOptions, read_file
+from warehouse.reading.options import ReadOptions
+from warehouse.reading.pipeline import read_file
 
 CLEAN = """stock,return_year,spawners,exploitation_rate
 Côte,1998,12345,0.55
@@ -82,7 +83,8 @@ def test_all_faults_are_listed_with_line_column_and_value():
         'f.csv line 5, column fish: "-4" must be at least 0 and at most 10,000,000,000',
         'f.csv line 6, column fish: "inf" is not a number',
         "f.csv line 6, column stock: a value is required",
-        "f.csv line 8: repeats line 7 (stock A, return_year 2002); keep one of the two",
+        "f.csv line 8: repeats line 7 (stock A, return_year 2002); "
+        "keep one if it is a slip, or add them up if they are parts",
         'f.csv line 9: "304" stands beyond the last column; quote any cell that holds a comma',
         "f.csv line 10, column age: has only 2 of the header's 4 cells",
     ]
@@ -100,7 +102,7 @@ def test_all_faults_are_listed_with_line_column_and_value():
         ('stock,year,fish\nA,2000,"12,34"\nA,2001,900', '"12,34" is not a number'),
         ("stock;year;fish\nA;2000;1.234", "settle it with --decimal"),
         ("stock,year,fsh\nA,2000,3", "the nearest layout, returns, also needs fish"),
-        ("stock,year,fish,survival\nA,2000,3,0.2", "fits both returns and marine_survival"),
+        ("stock,year,fish,inside_share\nA,2000,3,0.2", "fits both returns and inside_shares"),
         ("stock,year,fish,Fish\nA,2000,3,2", "column fish: the header has this column twice"),
     ],
 )
@@ -117,7 +119,7 @@ def test_what_was_assumed_or_left_out_is_reported():
     data = "stock,year,spawners,exploitaton_rate\nCôte,2000,5,0.2\n\nDraft\n".encode("cp1252")
     assert read(data).notes == [
         "not UTF-8, so read as Windows-1252; check any accents in names",
-        "passed over as remarks: line 4",
+        'passed over as remarks: line 4 ("Draft")',
         'column "exploitaton_rate" is not part of escapements and was not loaded. '
         'Did you mean "exploitation_rate"?',
     ]
@@ -125,8 +127,10 @@ def test_what_was_assumed_or_left_out_is_reported():
 
 def test_a_supplied_column_fills_every_row_and_is_checked_once():
     text = "return_year,fish\n2000,1\n2001,2"
-    assert read(text, supplied={"Stock": "A"}).rows["stock"].to_list() == ["A", "A"]
-    assert faults(text, supplied={"stock": "A", "age": "x"}) == [
+    assert read(text, set={"Stock": "A"}).rows["stock"].to_list() == ["A", "A"]
+    assert faults(text, set={"stock": "A", "age": "x"}) == [
         'f.csv: --set age: "x" is not a whole number'
     ]
-    assert "has this column already" in faults(text, supplied={"stock": "A", "fish": "3"})[0]
+    overruled = read(text, set={"stock": "A", "fish": "3"})
+    assert overruled.rows["fish"].to_list() == [3, 3]
+    assert overruled.notes[0] == '--set fish takes the place of the column "fish".'

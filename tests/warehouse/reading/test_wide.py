@@ -40,13 +40,13 @@ def test_a_column_for_each_year(user):
 @pytest.mark.parametrize(
     ("text", "wide", "cause"),
     [
-        ("Stock,Year,Age 1.2\nAlder,2000,5\n", "age=fish", '"1.2" is not a whole number'),
+        ("Stock,Year,Age 9.9\nAlder,2000,5\n", "age=fish", '"Age 9.9" is no age'),
         (
             "Year,Alder,Birch\n2000,5,6\n2001,5,many\n",
             "stock=fish",
-            'line 3, column for stock "Birch": "many"',
+            'line 3, column Birch: "many"',
         ),
-        ("Year,Alder,Birch\n2001,-5,6\n", "stock=fish", 'line 2, column for stock "Alder": "-5"'),
+        ("Year,Alder,Birch\n2001,-5,6\n", "stock=fish", 'line 2, column Alder: "-5"'),
         (
             "Stock,Stream,2024\nAlder,Upper,5\nAlder,TOTAL,5\n",
             "return_year=spawners",

@@ -4,23 +4,15 @@ size."""
 import codecs
 import csv
 import io
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 from typing import BinaryIO
 
 import polars as pl
 
 from warehouse.errors import Fault, RejectedFileError
-from warehouse.reading.sheet import (
-    MAX_TITLE_ROWS,
-    Row,
-    Sheet,
-    batch_of,
-    likeness,
-    whole_rows,
-    width_of,
-)
+from warehouse.reading.cells.grid import MAX_TITLE_ROWS, Block, Grid, Row
 
 # A space stands for any run of white space, as in the ocean indices' files.
 DELIMITERS = ",;\t| "
@@ -29,45 +21,43 @@ MAX_ROW_SIZE = 1_000_000
 _CONTROL = [chr(code) for code in (*range(9), 11, *range(14, 32), 0xFFFD)]
 
 
-def read_text(file: str, stream: BinaryIO, known_headings: Collection[str]) -> Sheet:
-    """The header is the early row, under any delimiter, that has most known headings."""
-    notes: list[str] = []
-    blocks = _blocks(file, stream, notes)
-    _, first = opening = next(blocks, (1, ""))
+# How much a row looks like a header.
+Likeness = Callable[[Row], tuple[int, ...]]
+
+
+def read_text(file: str, stream: BinaryIO, likeness: Likeness) -> Grid:
+    """The delimiter is the one under which an early row looks most like a header."""
+    warnings: list[str] = []
+    blocks = _blocks(file, stream, warnings)
+    _, text = next(blocks, (1, ""))
     early = {
-        d: list(islice(_rows(first[: 4 * MAX_ROW_SIZE], d, 1), MAX_TITLE_ROWS)) for d in DELIMITERS
+        d: list(islice(_rows(text[: 4 * MAX_ROW_SIZE], d, 1), 2 * MAX_TITLE_ROWS))
+        for d in DELIMITERS
     }
     # White space counts only if nothing else divides most rows, or prose might pass for a header.
     if any(
         2 * sum(len(row.cells) > 1 for row in early[d]) > len(early[d]) for d in DELIMITERS[:-1]
     ):
         del early[" "]
-    candidates = [(delimiter, row) for delimiter, rows in early.items() for row in rows]
+    candidates = [(d, row) for d, rows in early.items() for row in rows[:MAX_TITLE_ROWS]]
     if not candidates:
         raise RejectedFileError(file, [Fault("the file is empty")])
-    delimiter, header = max(candidates, key=lambda each: likeness(each[1], known_headings))
-    width = width_of(file, header)
-    title = " ".join(
-        cell for row in early[delimiter] if row.line < header.line for cell in row.cells
-    )
+    delimiter, header = max(candidates, key=lambda each: likeness(each[1]))
 
-    def batches() -> Iterator[pl.DataFrame]:
-        for line, text in chain([opening], blocks):
-            plain = (
-                _plain_rows(text, line, delimiter, header, width)
-                if len(text) > MAX_ROW_SIZE
-                else None
-            )
-            yield (
-                batch_of(_checked_rows(file, text, line, delimiter, header), header, width, notes)
-                if plain is None
-                else plain
-            )
+    def rows_of(line: int, text: str) -> list[Row]:
+        return _checked_rows(file, text, line, delimiter, header)
 
-    return Sheet(file, header, batches(), delimiter, title, notes)
+    def quickly(line: int, text: str) -> list[Row] | Block:
+        return _plain_rows(text, line, delimiter, len(header.cells)) or rows_of(line, text)
+
+    if len(text) > MAX_ROW_SIZE and len(early[delimiter]) > MAX_TITLE_ROWS:
+        line = early[delimiter][-1].line
+        *opening, rest = text.split("\n", line - 1)
+        text, blocks = "\n".join(opening), chain([(line, rest)], blocks)
+    return Grid(file, rows_of(1, text), starmap(quickly, blocks), delimiter, warnings=warnings)
 
 
-def _blocks(file: str, stream: BinaryIO, notes: list[str]) -> Iterator[tuple[int, str]]:
+def _blocks(file: str, stream: BinaryIO, warnings: list[str]) -> Iterator[tuple[int, str]]:
     """Whole rows of text, each block with the number of its first line."""
     encoding = _unicode_encoding(stream.read(4))
     stream.seek(0)
@@ -78,7 +68,7 @@ def _blocks(file: str, stream: BinaryIO, notes: list[str]) -> Iterator[tuple[int
         if "\ufffd" in text and encoding == "utf-8-sig" and text.replace("\ufffd", "").isascii():
             decoder = codecs.getincrementaldecoder("cp1252")("replace")
             text = decoder.decode(data)
-            notes.append("not UTF-8, so read as Windows-1252; check any accents in names")
+            warnings.append("not UTF-8, so read as Windows-1252; check any accents in names")
         text = (rest + text).rstrip("\x1a")
         end = len(text) if len(data) < BLOCK_SIZE else _end_of_last_row(text)
         text, rest = text[:end], text[end:]
@@ -118,18 +108,14 @@ def _unicode_encoding(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def _plain_rows(
-    text: str, line: int, delimiter: str, header: Row, width: int
-) -> pl.DataFrame | None:
+def _plain_rows(text: str, line: int, delimiter: str, width: int) -> Block | None:
     """The quick way, for a large block with one full row on each line and nothing else."""
-    if line <= header.line:
-        text, line = text.split("\n", header.line - line + 1)[-1], header.line + 1
     with suppress(pl.exceptions.PolarsError):
         cells = pl.read_csv(
             text.encode(), has_header=False, separator=delimiter, infer_schema=False
         )
         first, second = pl.nth(0), pl.nth(min(1, width - 1))
-        odd = (first == header.cells[0]) | first.str.starts_with("#") | second.str.starts_with(" ")
+        odd = first.str.starts_with("#") | second.str.starts_with(" ")
         if (
             cells.shape == (text.count("\n") + (not text.endswith("\n")), width)
             and text.count(delimiter) >= len(cells) * (width - 1)
@@ -137,7 +123,7 @@ def _plain_rows(
                 (odd | pl.all_horizontal(pl.nth(range(1, width)).is_null())).any()
             ).item()
         ):
-            return whole_rows(cells, line)
+            return Block(line, cells)
     return None
 
 

@@ -1,14 +1,17 @@
-"""Pandera's findings, put in terms of the file's lines, columns and values."""
+"""Stage 6: the rules of the tables, with what breaks them put in the file's own terms."""
 
 import polars as pl
 from pandera.errors import SchemaErrors
 
 from schemas.table import Table
-from warehouse.errors import MAX_FAULTS_LISTED, Fault
-from warehouse.reading.sheet import TOTALS, header_key
+from warehouse.errors import MAX_FAULTS, Fault
+from warehouse.reading.meanings import Meanings
+from warehouse.reading.words import TOTALS, header_key
 
 
-def schema_faults(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[Fault]:
+def schema_faults(
+    table: Table, rows: pl.DataFrame, text: pl.DataFrame, meanings: Meanings
+) -> list[Fault]:
     """What breaks the table's rules. `text` holds the same rows as written, with their `line`."""
     try:
         table.schema.validate(rows.select(table.column_names), lazy=True)
@@ -18,18 +21,19 @@ def schema_faults(table: Table, rows: pl.DataFrame, text: pl.DataFrame) -> list[
         return []
     column_of_check = {check.error: check.name for check in table.schema.checks}
     faults = []
-    for context, name, check, index in cases.head(MAX_FAULTS_LISTED + 1).iter_rows():
+    for context, name, check, index in cases.head(MAX_FAULTS + 1).iter_rows():
         name = name if context == "Column" else column_of_check[check]
-        line, written = text["line"][index], text[name][index]
+        written = text[name][index]
         if written is None:
             cause = "a value is required" if context == "Column" else check
-        elif check == "not_nullable":
+        elif rows[name][index] is None:
             continue  # It could not be parsed, which is reported already.
         elif context == "Column":
             cause = f'"{written}" must be {_range(table, name)}'
         else:
             cause = f'"{written}" {check}'
-        faults.append(Fault(cause, line, name))
+        part = text["part"][index] if "part" in text else 0
+        faults.append(meanings.fault(cause, name, text["line"][index], part))
     return faults
 
 
@@ -49,26 +53,4 @@ def rows_of_totals(table: Table, text: pl.DataFrame) -> list[Fault]:
         for name in text[column.name].drop_nulls().unique()
         if header_key(name) in TOTALS
         for line in text.filter(pl.col(column.name) == name)["line"].unique()
-    ]
-
-
-def repeated_keys(table: Table, rows: pl.DataFrame) -> list[Fault]:
-    if not table.key:
-        return []
-    keys = rows.select(*table.key_values(), "line")
-    # Hashes find the few candidates among millions of rows far sooner than the keys themselves.
-    repeats = (
-        keys.filter(keys.drop("line").hash_rows().is_duplicated())
-        .with_columns(first=pl.col("line").first().over(table.key))
-        .filter(~pl.struct(table.key).is_first_distinct())
-        .head(MAX_FAULTS_LISTED + 1)
-    )
-    return [
-        Fault(
-            f"repeats line {row['first']} ("
-            + ", ".join(f"{name} {row[name]}" for name in table.key if row[name] is not None)
-            + "); keep one of the two",
-            row["line"],
-        )
-        for row in repeats.iter_rows(named=True)
     ]

@@ -1,8 +1,11 @@
-"""From the text of cells to typed values. A cell that cannot be read gives null."""
+"""Numbers as people write them, and the marks for none. A cell that cannot be read gives null."""
+
+from collections.abc import Sequence
 
 import polars as pl
 
 from schemas.table import Column
+from warehouse.reading.words import FOOTNOTE_MARK
 
 MISSING = ("", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "\\n", "-", "--", "–", "—", ".")
 # In place of a number: adults present, not inspected, none observed, did not survey, and the like.
@@ -25,7 +28,35 @@ _OTHER_MARK = {".": ",", ",": "."}
 EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
-def cleaned(cell: pl.Expr, column: Column) -> pl.Expr:
+def present(cells: pl.Series) -> pl.Series:
+    """Those that are not missing, in any of the ways that a number may be."""
+    text = cells.drop_nulls().str.strip_chars()
+    return text.filter(~text.str.to_lowercase().is_in(MISSING + _NO_COUNT))
+
+
+def are_numbers(cells: pl.Series) -> pl.Series:
+    either = (_number(pl.first(), mark, may_be_percent=True).is_not_null() for mark in _OTHER_MARK)
+    return cells.to_frame().select(pl.any_horizontal(either)).to_series()
+
+
+def loosely(cells: pl.Series, delimiter: str, decimal: str | None = None) -> pl.Series:
+    """The numbers among some cells, whatever column they are of."""
+    text = cells.str.strip_chars()
+    mark = decimal or decimal_mark(text.drop_nulls().unique(), delimiter) or "."
+    return text.to_frame().select(_number(pl.first(), mark, may_be_percent=True)).to_series()
+
+
+def is_stated_missing(cell: pl.Expr, stated: Sequence[str]) -> pl.Expr:
+    """-99 is also -99.0."""
+    texts = [each.strip().lower() for each in stated]
+    figures = pl.Series(texts, dtype=pl.String).cast(pl.Float64, strict=False).drop_nulls()
+    as_number = cell.str.replace(",0+$", "").cast(pl.Float64, strict=False)
+    return cell.str.to_lowercase().is_in(texts) | as_number.is_in(figures.to_list()).fill_null(
+        False
+    )
+
+
+def cleaned(cell: pl.Expr, column: Column, stated_missing: Sequence[str] = ()) -> pl.Expr:
     """Text with tidy spacing and without a spreadsheet's ="..." wrapper; null if missing."""
     text = cell.str.strip_chars()
     if column.code is None:
@@ -33,7 +64,10 @@ def cleaned(cell: pl.Expr, column: Column) -> pl.Expr:
         text = text.str.replace_all(r"\s+", " ").str.strip_chars()
     text = text.str.replace(r'^="(.*)"$', "$1")
     missing = MISSING + _NO_COUNT * column.dtype.is_numeric()
-    present = pl.when(~text.str.to_lowercase().is_in(missing))
+    is_missing = text.str.to_lowercase().is_in(missing)
+    if stated_missing:
+        is_missing |= is_stated_missing(text, stated_missing)
+    present = pl.when(~is_missing)
     if column.code == "tag":
         # A tag code's length is even, so an odd run of digits has lost its leading zero.
         code = text.str.to_uppercase().str.strip_prefix("'")
@@ -74,7 +108,7 @@ def _number(text: pl.Expr, decimal: str, may_be_percent: bool) -> pl.Expr:
     separator = f"[{_OTHER_MARK[decimal]} '’]"
     whole = rf"(\d+|[1-9]\d{{0,2}}({separator}\d{{3}})+)"
     pattern = rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?$"
-    digits = text.str.replace("^−", "-").str.strip_prefix("'")
+    digits = text.str.replace("^−", "-").str.strip_prefix("'").str.replace(FOOTNOTE_MARK, "")
     if may_be_percent:
         digits = digits.str.replace(" ?%$", "e-2")
     number = (

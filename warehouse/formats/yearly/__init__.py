@@ -1,0 +1,1 @@
+"""The yearly tables that biologists keep, by return year or by brood, whatever their headings."""

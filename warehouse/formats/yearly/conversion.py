@@ -1,0 +1,225 @@
+"""From the rows of a yearly table to the input tables."""
+
+import polars as pl
+
+from schemas import annual
+from schemas.table import Table
+from warehouse.errors import Fault, RejectedFileError
+from warehouse.formats.reader import Tables
+from warehouse.formats.yearly.ages import HISTORY, added_up, by_age
+from warehouse.formats.yearly.broods import (
+    edge_zero,
+    with_kind_of_year,
+    within_record,
+    without_placeholders,
+)
+from warehouse.formats.yearly.jacks import are_by_cohort
+from warehouse.formats.yearly.reading import Reading
+
+_AGE, _FISH, _YEAR, _BROOD = map(pl.col, ("age", "fish", "return_year", "brood_year"))
+
+
+def convert(reading: Reading, rows: pl.DataFrame) -> Tables:
+    rows = with_kind_of_year(reading, _with_total_ages(reading, rows))
+    is_brood = rows["return_year"].is_null().all()
+    if is_brood:
+        rows = rows.with_columns(return_year=_BROOD + _AGE)
+    is_aged = rows["age"].count() > 0
+    parts = [
+        _returns(reading, rows, is_brood) if is_aged or not is_brood else {},
+        _recruits(reading, rows, is_brood) if not is_aged else {},
+        _spawners(reading, rows, is_brood),
+        _cohorts(reading, rows),
+        _descriptions(rows),
+    ]
+    tables: dict[Table, pl.DataFrame] = {}
+    for table, part in (item for each in parts for item in each.items()):
+        conformed = table.conform(part, "line")
+        tables[table] = pl.concat([tables[table], conformed]) if table in tables else conformed
+    if reading.wanted == annual.MARINE_SURVIVAL:
+        return {t: part for t, part in tables.items() if t in (reading.wanted, annual.STOCKS)}
+    return tables
+
+
+def _with_total_ages(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    fresh, ocean = map(pl.col, HISTORY)
+    stated = rows.drop_nulls(["age", *HISTORY])
+    if len(stated) and stated.select((fresh + ocean == _AGE).all()).item():
+        reading.tell("Freshwater ages count the winter in the gravel, and one was taken off")
+        rows = rows.with_columns(fresh - 1)
+    if len(wrong := rows.filter(fresh + ocean + 1 != _AGE)):
+        cause = "is not the freshwater age plus the ocean age plus one"
+        faults = (
+            Fault(f'"{age}" {cause}', line, "age")
+            for line, age in wrong.select("line", "age").rows()
+        )
+        raise RejectedFileError(reading.sheet.file, faults)
+    year = pl.coalesce("return_year", "year")
+    has_broods_apart = (_BROOD.n_unique().over("stock", year) > 1).any() & (year > _BROOD).all()
+    of_years = pl.when(has_broods_apart & (not reading.is_wide) & _AGE.is_null().all()).then(
+        year - _BROOD
+    )
+    return rows.with_columns(age=pl.coalesce(_AGE, fresh + ocean + 1, of_years))
+
+
+def _once(rows: pl.DataFrame, when: str, *values: str) -> pl.DataFrame:
+    """A row for each stock and year, from a table that repeats its figures beside each age."""
+    if not rows["age"].count():
+        return rows
+    key, is_given = ["stock", "stream", when], pl.any_horizontal(pl.col(values).is_not_null())
+    given = rows.filter(is_given | ~is_given.any().over(key))
+    return given.unique([*key, *values], keep="first", maintain_order=True)
+
+
+def _as_totals(rows: pl.DataFrame, value: str) -> pl.DataFrame:
+    return rows.with_columns(
+        pl.lit(None, pl.Int64).alias(n) for n in ("age", *HISTORY)
+    ).with_columns(fish=value)
+
+
+def _returns(reading: Reading, rows: pl.DataFrame, is_brood: bool) -> Tables:
+    present, tables = reading.present, dict[Table, pl.DataFrame]()
+    if "terminal_run" in present:
+        return by_age(rows.with_columns(fish="terminal_run", quantity=pl.lit("terminal_run")))
+    if "share" in present and not is_brood:
+        tables[annual.AGE_SHARES] = added_up(rows.drop_nulls("age"), "share")
+        rows = _as_totals(_once(rows, "return_year", "fish"), "fish")
+    elif "share" in present:
+        if not present & {"recruits", "fish"}:
+            raise reading.sheet.refusal("shares of a brood give returns only beside its recruits")
+        rows = rows.with_columns(fish=pl.col("share") * pl.coalesce("recruits", "fish"))
+    elif "fish" not in present:
+        if not ({"recruits", "age"} <= present):
+            return {}
+        rows = rows.with_columns(fish="recruits", recruits=None)
+    if "proportion_age3" in present:
+        aged, young = rows.drop_nulls("proportion_age3"), pl.col("proportion_age3")
+        by_year = [aged.with_columns(age=3, share=young), aged.with_columns(age=4, share=1 - young)]
+        tables[annual.AGE_SHARES] = pl.concat(by_year)
+    if "share" in present and not is_brood and "fish" not in present:
+        return tables
+    return tables | dict(
+        by_age(_counts(reading, rows, is_brood), are_parts=len(present & {*HISTORY}) == 1)
+    )
+
+
+def _counts(reading: Reading, rows: pl.DataFrame, is_brood: bool) -> pl.DataFrame:
+    """The fish by return year, at each age and in total."""
+    if is_brood:
+        _check_against_recruits(reading, rows)
+        reading.tell("Return year = brood year + age")
+        return without_placeholders(reading, rows.drop_nulls("age"), is_brood=True)
+    if not (reading.is_wide and rows["age"].count()):
+        is_by_brood = "brood_year" in reading.present and rows["age"].count() > 0
+        return without_placeholders(reading, rows, is_brood=False) if is_by_brood else rows
+    sums = (
+        rows.group_by("stock", "return_year")
+        .agg(pl.sum("fish"), pl.max("spawners"))
+        .filter(_FISH > 0)
+    )
+    is_escapement = ((_FISH - pl.col("spawners")).abs() <= 0.005 * _FISH + 2).fill_null(False).all()
+    if len(sums) >= 3 and "all_ages" not in reading.present and sums.select(is_escapement).item():
+        reading.tell("The ages add up to the spawners, and are theirs")
+        rows = rows.with_columns(quantity=pl.col("quantity").fill_null("escapement"))
+    if "all_ages" in reading.present:
+        rows = pl.concat([rows, _as_totals(_once(rows, "return_year", "all_ages"), "all_ages")])
+    return without_placeholders(reading, rows, is_brood=False)
+
+
+def _check_against_recruits(reading: Reading, rows: pl.DataFrame) -> None:
+    """A shortfall shows an age whose heading was not understood."""
+    stated = pl.coalesce("recruits", "all_ages", pl.when(_AGE.is_null()).then(_FISH))
+    broods = rows.group_by("stock", "brood_year").agg(
+        _FISH.filter(_AGE.is_not_null()).sum(), stated=stated.max()
+    )
+    off = broods.filter(
+        (_FISH - pl.col("stated")).abs() > 0.1 * _FISH, _FISH > 0, pl.col("stated") > 0
+    )
+    for name in reading.headings.keys() & {"recruits", "all_ages"} if reading.is_wide else ():
+        reading.tell(
+            f"{reading.headings[name].label} is each brood's recruits, and no year's return"
+        )
+    if len(off):
+        reading.warn(
+            f"the ages of {len(off):,} broods, from {off['brood_year'].sort()[0]}, add up to "
+            "over 10% more or less than their recruits. The ages were loaded."
+        )
+
+
+def _recruits(reading: Reading, rows: pl.DataFrame, is_brood: bool) -> Tables:
+    if not ("recruits" in reading.present or (is_brood and "fish" in reading.present)):
+        return {}
+    recruits = pl.col("recruits" if "recruits" in reading.present else "fish")
+    is_to_come = _BROOD.filter(recruits > 0).max().over("stock") < _BROOD
+    rows = rows.with_columns(recruits=pl.when(~is_to_come).then(recruits))
+    rows = rows.with_columns(
+        recruits=pl.when(~edge_zero("recruits", "brood_year", "stock").fill_null(False)).then(
+            "recruits"
+        )
+    )
+    reading.tell("Recruits are by brood, and each brood's are taken as complete")
+    return {annual.RECRUITS: within_record(rows, "recruits", "brood_year")}
+
+
+def _spawners(reading: Reading, rows: pl.DataFrame, is_brood: bool) -> Tables:
+    """Those of a brood, or of a year, or of each age in a year."""
+    if "spawners" not in reading.present:
+        return {}
+    spawners, is_aged = pl.col("spawners"), rows["age"].count() > 0
+
+    def are_of(when: str) -> bool:
+        is_single = spawners.drop_nulls().n_unique().over("stock", "stream", when) <= 1
+        return rows[when].count() > 0 and bool(rows.select(is_single.all()).item())
+
+    is_long = is_aged and not reading.is_wide
+    if is_long and not (are_of("return_year") or are_of("brood_year")):
+        aged = rows.with_columns(fish="spawners", quantity=pl.lit("escapement"))
+        return by_age(
+            without_placeholders(reading, aged.drop_nulls("age"), True) if is_brood else aged
+        )
+    by_brood = is_brood or (
+        "recruits" in reading.present and rows["brood_year"].count() > 0 and not is_aged
+    )
+    if not (by_brood or (is_long and not are_of("return_year"))):
+        return {annual.ESCAPEMENTS: _once(rows, "return_year", "spawners", "exploitation_rate")}
+    broods = _once(rows, "brood_year", "spawners", "exploitation_rate").with_columns(
+        return_year=_BROOD
+    )
+    is_placeholder = edge_zero("spawners", "brood_year", "stock", "stream").fill_null(False)
+    broods = broods.with_columns(spawners=pl.when(~is_placeholder).then(spawners))
+    return {annual.ESCAPEMENTS: within_record(broods, "spawners", "brood_year")}
+
+
+def _cohorts(reading: Reading, rows: pl.DataFrame) -> Tables:
+    names = sorted(reading.present & {"jacks", "jacks_counted", "smolts", "survival", "adults"})
+    if not names:
+        return {}
+    adults = pl.coalesce("adults", "fish", "spawners")
+    summed = pl.when(adults.count() > 0).then(adults.sum()).over("stock", "return_year")
+    years = _once(rows.with_columns(fish=summed), "return_year", *names)
+    if not are_by_cohort(reading, years):
+        counted = years.select(
+            "stock", "line", return_year=_YEAR + 1, jacks=pl.coalesce("jacks_counted", "jacks")
+        )
+        if not reading.present & {"smolts", "survival"}:
+            return {annual.MARINE_SURVIVAL: counted.drop_nulls("jacks")}
+        moved = years.drop("jacks").join(
+            counted.drop_nulls("jacks"), on=["stock", "return_year"], how="full", coalesce=True
+        )
+        return {annual.MARINE_SURVIVAL: moved.with_columns(line=pl.coalesce("line", "line_right"))}
+    heading = reading.headings.get("fish")
+    if heading and heading.text.lower() == "adults":
+        years = years.with_columns(adults="fish")
+    return {annual.MARINE_SURVIVAL: years}
+
+
+def _descriptions(rows: pl.DataFrame) -> Tables:
+    """A stock's species and region, where its rows agree on them."""
+    agreed = (
+        pl.when(pl.col(name).drop_nulls().n_unique() == 1)
+        .then(pl.col(name).drop_nulls().first())
+        .alias(name)
+        for name in ("species", "region")
+    )
+    stocks = rows.group_by("stock", maintain_order=True).agg(pl.min("line"), *agreed)
+    return {annual.STOCKS: stocks.filter(pl.coalesce("species", "region").is_not_null())}

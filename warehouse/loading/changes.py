@@ -1,0 +1,85 @@
+"""What the rows in the table `incoming` would change in the store."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from duckdb import DuckDBPyConnection
+
+from schemas.table import Table
+
+_ENDS, _REVISIONS = 3, 20
+
+
+def known_and_unchanged(db: DuckDBPyConnection, table: Table) -> tuple[int, int]:
+    """How many incoming rows have a key that is in the table, and how many of those match it."""
+    ((known, unchanged),) = db.execute(f"""
+        SELECT count(*), count(*) FILTER ({_same(table.column_names)})
+        FROM incoming JOIN {table.name} AS stored ON {same_key(table)}
+    """).fetchall()
+    return known, unchanged
+
+
+def emptied_cells(db: DuckDBPyConnection, table: Table) -> list[str]:
+    """A row supersedes the old one whole, so a file with fewer columns can blank some."""
+    counts = ", ".join(
+        f'count(stored."{name}") FILTER (incoming."{name}" IS NULL)' for name in table.column_names
+    )
+    (emptied,) = db.execute(
+        f"SELECT {counts} FROM incoming JOIN {table.name} AS stored ON {same_key(table)}"
+    ).fetchall()
+    return [
+        f"{name} is now empty in {count} row(s) that had a value"
+        for name, count in zip(table.column_names, emptied, strict=True)
+        if count
+    ]
+
+
+def overruled_ages(db: DuckDBPyConnection, load_id: int) -> list[str]:
+    """After a load of life histories, whose sums take the place of returns by total age."""
+    ((count,),) = db.execute(
+        """SELECT count(*) FROM returns AS summed
+           JOIN returns_history AS stated USING (stock, return_year, age)
+           WHERE summed.load_id = $load AND status = 'current'
+               AND abs(summed.fish - stated.fish) > 1""",
+        {"load": load_id},
+    ).fetchall()
+    return [f"its sums by age replace {count:,} other figures of returns"] * bool(count)
+
+
+def examples(db: DuckDBPyConnection, table: Table) -> list[str]:
+    """The first and last rows as they would be stored, and the first that would be revised."""
+    headings, examples = table.column_names, []
+    columns = [f'{side}."{name}"' for side in ("incoming", "stored") for name in headings]
+    order = ", ".join(f'incoming."{name}"' for name in table.key)
+    for action, place, *values in db.execute(f"""
+        SELECT
+            if(stored.load_id IS NULL, 'add', if({_same(headings)}, 'keep', 'revise')) AS action,
+            row_number() OVER (ORDER BY {order}) AS place, {", ".join(columns)}
+        FROM incoming LEFT JOIN {table.name} AS stored ON {same_key(table)}
+        QUALIFY place <= {_ENDS} OR place > count(*) OVER () - {_ENDS}
+            OR action = 'revise'
+                AND row_number() OVER (PARTITION BY action ORDER BY {order}) <= {_REVISIONS}
+        ORDER BY place
+    """).fetchall():
+        shown = [f"{value:.10g}" if isinstance(value, float) else value for value in values]
+        cells = (
+            f"{name} {old or 'empty'} → {new or 'empty'}"
+            if action == "revise" and new != old
+            else f"{name} {new}"
+            for name, new, old in zip(headings, shown, shown[len(headings) :], strict=False)
+            if (new, old) != (None, None)
+        )
+        examples.append((place, f"  {action}: {', '.join(cells)}"))
+    lines = [f"{table.name}:"]
+    for (before, _), (place, line) in pairwise([(0, ""), *examples]):
+        lines += ["  …"] * (place > before + 1) + [line]
+    return lines
+
+
+def same_key(table: Table) -> str:
+    pairs = zip(table.key_sql("stored"), table.key_sql("incoming"), strict=True)
+    return " AND ".join(f"{stored} IS NOT DISTINCT FROM {incoming}" for stored, incoming in pairs)
+
+
+def _same(columns: Sequence[str]) -> str:
+    return " AND ".join(f'stored."{n}" IS NOT DISTINCT FROM incoming."{n}"' for n in columns)

@@ -1,0 +1,70 @@
+"""Telling the user how a file was read."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from warehouse.errors import suggestion
+from warehouse.formats.reader import Tables
+from warehouse.reading.meanings import Meanings
+from warehouse.reading.sheet import Heading, Sheet
+from warehouse.wording import some_of
+
+_TIMES = ("date", "return_year", "year", "brood_year")
+
+
+def columns_read(meanings: Meanings) -> Iterator[str]:
+    """Which heading became which column, and by what its figures were multiplied."""
+    became, scaled = defaultdict[str, list[str]](list), []
+    for name, place in sorted(meanings.places.items(), key=lambda item: item[1]):
+        if sources := meanings.sheet.headings[place].sources:
+            became[some_of([source.label for source in sources], 4)].append(name)
+        if factors := sorted(set(meanings.factors.get(name, ())) - {1}):
+            scaled.append(f"{name} × {' or '.join(f'{factor:,.10g}' for factor in factors)}")
+    same = [labels for labels, names in became.items() if names == [labels]]
+    renamed = [f"{old} → {', '.join(new)}" for old, new in became.items() if old not in same]
+    supplied = [f"{name} = {value}" for name, value in meanings.supplied.items()]
+    yield f"Columns: {'; '.join([*filter(None, [', '.join(same)]), *renamed, *supplied])}"
+    if scaled:
+        yield f"Scale: {'; '.join(scaled)}"
+
+
+def columns_left(found: Sheet, meanings: Meanings) -> Iterator[str]:
+    """Of the table as it was `found`. One that may be a slip for a column of ours is pointed
+    out."""
+    sheet, reader = meanings.sheet, meanings.reader
+    if not reader.names_other_columns:
+        return
+    used = {s.label for i in meanings.places.values() for s in sheet.headings[i].sources}
+    labels = dict.fromkeys(h.label for h in _own_columns(found, sheet) if h.full)
+    left = [label for label in labels if label not in used]
+    absent = [
+        name
+        for name in reader.table.column_names
+        if name not in {*meanings.places, *meanings.supplied}
+    ]
+    hint = next(filter(None, (suggestion(label, absent) for label in left)), "")
+    listed = some_of([f'"{label}"' for label in left])
+    if len(left) == 1:
+        yield f"column {listed} is not part of {reader.table.name} and was not loaded.{hint}"
+    elif left:
+        yield f"columns {listed} are not part of {reader.table.name} and were not loaded.{hint}"
+
+
+def _own_columns(found: Sheet, reshaped: Sheet) -> Sequence[Heading]:
+    """A query or a turn makes new columns, and the old ones are then of no interest."""
+    kept = [source for heading in reshaped.headings for source in heading.sources]
+    is_new = reshaped.header != found.header or any(heading.line for heading in kept)
+    return kept if is_new else found.headings
+
+
+def years_covered(tables: Tables) -> Iterator[str]:
+    spans = []
+    for table, rows in tables.items():
+        if when := next((name for name in _TIMES if name in rows), None):
+            first, last = rows.select(pl.min(when).alias("first"), pl.max(when)).row(0)
+            to = " to " if when == "date" else "–"
+            spans.append(f"{table.name} {first}{f'{to}{last}' * (last != first)}")
+    if spans:
+        yield f"Covers: {'; '.join(spans)}"

@@ -1,0 +1,173 @@
+"""Stage 2: the table among a sheet's cells, without its title, remarks and scratch cells."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import polars as pl
+
+from warehouse.errors import Fault, RejectedFileError
+from warehouse.reading.cells.grid import Block, Grid, Row, letters
+from warehouse.reading.headers import Header, find_header, is_figure
+from warehouse.reading.sheet import Account, Later, Sheet, as_batch
+from warehouse.reading.words import header_key, is_summary, is_time, year_in
+from warehouse.wording import some_of
+
+MAX_COLUMNS = 2000
+_FOOTNOTE = re.compile(r"(?i)[#*†‡¹²³]|(notes?|sources?)\b|\(\w\) |\w[/)] ")
+_ROWS_SEARCHED_FOR_REMARKS = 20
+
+
+def find_table(grid: Grid, known: Collection[str]) -> Sheet:
+    header = find_header(grid.rows, known)
+    if len(header.headings) > MAX_COLUMNS:
+        fault = Fault(f"has over {MAX_COLUMNS:,} columns", header.main.line)
+        raise RejectedFileError(grid.file, [fault])
+    body, more = _Body(header, grid), iter(grid.more)
+    rows = [row for row in grid.rows if row.line > header.rows[-1].line]
+    # The first batch is large, since marks and orders of dates are judged from it.
+    second = [body.batch(part) for part in islice(more, 1)]
+    return Sheet(
+        grid.file,
+        header.main,
+        header.headings,
+        pl.concat([body.of_rows(rows, is_last=not second), *second]),
+        Later(lambda: map(body.batch, more)),
+        grid.delimiter,
+        title=" ".join(c for row in grid.rows if row.line < header.main.line for c in row.cells),
+        name=grid.sheet,
+        account=Account(warnings=grid.warnings),
+    )
+
+
+@dataclass
+class _Body:
+    """The rows under a header."""
+
+    header: Header
+    grid: Grid
+
+    def __post_init__(self) -> None:
+        headings = self.header.headings
+        self.width = len(headings)
+        times = [place for place, heading in enumerate(headings) if is_time(heading.name)]
+        dates = [place for place in times if header_key(headings[place].name).startswith("date")]
+        self.time = next(iter(dates or times), None)
+
+    def batch(self, part: Sequence[Row] | Block) -> pl.DataFrame:
+        if not isinstance(part, Block):
+            return self.of_rows(part)
+        cells, end = part.cells, max(len(part.cells) - _ROWS_SEARCHED_FOR_REMARKS, 0)
+        if cells.width != self.width or (cells[:, 0] == self.header.main.cells[0]).any():
+            return self.of_rows(part.rows())
+        plain = as_batch(cells[:end], pl.int_range(part.line, part.line + end))
+        return pl.concat([plain, self.of_rows(Block(part.line + end, cells[end:]).rows())])
+
+    def of_rows(self, rows: Sequence[Row], is_last: bool = True) -> pl.DataFrame:
+        repeats = [row.cells for row in self.header.rows]
+        rows = self._without_scratch([row for row in rows if row.cells not in repeats])
+        if self.width > 1:
+            rows = self._without_remarks(rows, is_last)
+        padding = [None] * self.width
+        cells = [
+            (
+                *[*row.cells, *padding][: self.width],
+                row.line,
+                next(filter(None, row.cells[self.width :]), None),
+                self.width if self.grid.sheet else len(row.cells),
+                0,
+            )
+            for row in rows
+        ]
+        schema = dict.fromkeys(map(str, range(self.width)), pl.String)
+        added = {"line": pl.Int64, "extra": pl.String, "width": pl.Int64, "part": pl.Int32}
+        return pl.DataFrame(cells, schema={**schema, **added}, orient="row")
+
+    def _without_scratch(self, rows: Sequence[Row]) -> list[Row]:
+        """In text, a cell beyond the table may be one that a stray comma pushed there. It stays,
+        to be refused, unless the header has room for it and it is no piece of a number."""
+        kept, scratch = [], []
+        for row in rows:
+            beyond = [i for i in range(self.width, len(row.cells)) if row.cells[i]]
+            is_pushed = not self.grid.sheet and (
+                len(row.cells) > len(self.header.main.cells) or row.cell(self.width).isdecimal()
+            )
+            if not beyond or (is_pushed and any(row.cells[: self.width])):
+                kept.append(row)
+                continue
+            scratch += [f"{letters(place)}{row.line}" for place in beyond]
+            if any(row.cells[: self.width]):
+                kept.append(Row(row.line, row.cells[: self.width]))
+        if scratch:
+            self.grid.warnings.append(f"passed over, beside the table: {some_of(scratch)}")
+        return kept
+
+    def _without_remarks(self, rows: Sequence[Row], is_last: bool) -> list[Row]:
+        """Drop comments, rows of averages and totals, and what stands under the table.
+
+        A row directly under the table may be one that is damaged, so it counts as a remark only if
+        it is set off by an empty line or reads like one.
+        """
+        end = len(rows)
+        while is_last and end and not self._may_be_data(rows[end - 1]):
+            end -= 1
+        while end < len(rows):
+            is_set_off = end > 0 and rows[end].line > rows[end - 1].line + 1
+            if is_set_off or self._reads_as_remark(rows[end]):
+                break
+            end += 1
+        dropped = {
+            row.line: row
+            for place, row in enumerate(rows)
+            if place >= end or _is_comment(row) or self._is_summary(row)
+        }
+        if dropped:
+            lines = [f'{n} ("{_opening(row)}")' for n, row in dropped.items()]
+            self.grid.warnings.append(f"passed over as remarks: line {some_of(lines)}")
+        return [row for row in rows if row.line not in dropped]
+
+    def _may_be_data(self, row: Row) -> bool:
+        if not any(row.cells[1:]):
+            return False
+        if self.time is None:
+            return True
+        when = row.cell(self.time)
+        return bool(re.search(r"\d", when)) and not (self._is_summary(row) or _is_note(when))
+
+    def _is_summary(self, row: Row) -> bool:
+        if self.time is None:
+            return False
+        when = row.cell(self.time)
+        if when.isdecimal():
+            return False
+        is_year = "date" not in header_key(self.header.headings[self.time].name)
+        if when and (is_year or re.search("[a-zA-Z]", when)):
+            return is_summary(when)
+        return not when and any(map(is_summary, row.cells))
+
+    def _reads_as_remark(self, row: Row) -> bool:
+        when = "" if self.time is None else row.cell(self.time)
+        is_word = bool(re.search(r"[^\W\d]{3}", when)) and when.lower() != "unknown"
+        is_cut_short = not self.grid.sheet and len(row.cells) < self.width
+        return (
+            is_word
+            or self._is_summary(row)
+            or _is_note(next(filter(None, row.cells)))
+            or not (is_cut_short or any(map(is_figure, row.cells)))
+        )
+
+
+def _opening(row: Row) -> str:
+    text = next(filter(None, row.cells))
+    return text if len(text) <= 24 else f"{text[:23].rstrip()}…"
+
+
+def _is_comment(row: Row) -> bool:
+    return row.cells[0].startswith("# ") or (row.cells[0][:1] == "#" and not any(row.cells[1:]))
+
+
+def _is_note(cell: str) -> bool:
+    is_prose = len(re.findall(r"[^\W\d]{2,}", cell)) >= 5
+    is_marked = bool(_FOOTNOTE.match(cell)) and not cell.endswith(("!", "?"))
+    return is_prose or (is_marked and not (year_in(cell) and len(cell) < 8))

@@ -1,0 +1,129 @@
+"""Stage 4: which layout a table has, and what each of its columns means."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.annual import STOCKS
+from schemas.catalog import INPUTS
+from schemas.table import Table
+from warehouse.errors import Fault, UnknownLayoutError, suggestion
+from warehouse.formats.reader import Reader
+from warehouse.formats.yearly.columns import yearly_reader
+from warehouse.reading import advice
+from warehouse.reading.columns import candidates, headings_of, lacking, places_of, supplied_to
+from warehouse.reading.options import ReadOptions
+from warehouse.reading.sheet import Sheet
+from warehouse.reading.units import factors_of
+from warehouse.reading.words import header_key, is_time, year_in
+
+
+class NoStockError(UnknownLayoutError):
+    """A table that lacks nothing but the name of its stock."""
+
+
+@dataclass(frozen=True)
+class Meanings:
+    """Each column of the reader's layout stands at one of `places`, is `supplied`, or is empty.
+
+    `factors` multiply a column's figures, in each part of a stacked sheet.
+    """
+
+    sheet: Sheet
+    reader: Reader
+    places: Mapping[str, int]
+    supplied: Mapping[str, str]
+    factors: Mapping[str, Sequence[float]]
+
+    def fault(self, cause: str, name: str, line: int, part: int = 0) -> Fault:
+        """In the file's own terms. A bad --set value is reported once, and not on every line."""
+        if name in self.supplied:
+            return Fault(f"--set {name}: {cause}")
+        if name not in self.places:
+            return Fault(cause, line, name)
+        source = self.sheet.headings[self.places[name]].source(part)
+        return Fault(cause, source.line or line, source.label.removeprefix("column "))
+
+
+def meanings_of(sheet: Sheet, readers: Sequence[Reader], options: ReadOptions) -> Meanings:
+    """`readers` are those that the table may be for."""
+    nearest, absent, rivals = _nearest(sheet, readers, options)
+    plain = None if absent or rivals else nearest
+    fitting = [] if absent else [nearest, *rivals]
+    if yearly := yearly_reader(sheet, options, fitting):
+        sheet, reader, places = yearly
+    elif plain:
+        reader, places = plain, places_of(sheet, plain.layout)
+    elif absent:
+        layout = (
+            f"the nearest layout, {nearest.layout.name},"
+            if len(readers) > 1
+            else nearest.layout.name
+        )
+        raise _lacks(sheet, f"{layout} also needs", absent, options)
+    else:
+        tables = [nearest.table.name, rivals[0].table.name]
+        raise sheet.misfit(f"the header fits both {' and '.join(tables)}", *advice.tables(tables))
+    supplied = _supplied(sheet, reader, options.set)
+    if yearly and "stock" not in {*places, *supplied}:
+        raise _lacks(sheet, "the table needs", ["stock"], options)
+    for name in supplied.keys() & places.keys():
+        label = sheet.headings[places.pop(name)].label
+        sheet.account.warnings.append(f'--set {name} takes the place of the column "{label}".')
+    return Meanings(
+        sheet, reader, places, supplied, factors_of(sheet, reader.layout, places, options)
+    )
+
+
+def _nearest(
+    sheet: Sheet, readers: Sequence[Reader], options: ReadOptions
+) -> tuple[Reader, list[str], list[Reader]]:
+    """The layout that accounts for most of the header, what it lacks, and any that do as well."""
+    if len(readers) > 1 and _holds_a_record(sheet):
+        readers = [reader for reader in readers if reader.layout != STOCKS]
+
+    def present(layout: Table) -> set[str]:
+        return {*candidates(sheet, layout), *supplied_to(layout, options.set)}
+
+    fits = {r: (len(found := present(r.layout)), -len(lacking(r.layout, found))) for r in readers}
+    best, *others = sorted(readers, key=fits.__getitem__, reverse=True)
+    return (
+        best,
+        lacking(best.layout, present(best.layout)),
+        [r for r in others if fits[r] == fits[best]],
+    )
+
+
+def _holds_a_record(sheet: Sheet) -> bool:
+    """Rather than a list of stocks, which any table with a stock would otherwise pass for."""
+    described = candidates(sheet, STOCKS).keys() - {"stock"}
+    others = [i for i, heading in enumerate(sheet.headings) if not is_time(heading.name)]
+    is_dated = len(others) < len(sheet.headings) or any(year_in(h.text) for h in sheet.headings)
+    return (is_dated or not described) and any(sheet.figures(place).count() for place in others)
+
+
+def _lacks(sheet: Sheet, needs: str, absent: list[str], options: ReadOptions) -> UnknownLayoutError:
+    header = ", ".join(filter(None, sheet.header.cells))[:200]
+    cause = f"{needs} {' and '.join(absent)}, and the header has {header}"
+    if absent != ["stock"]:
+        cause += (
+            ". --map names a column, --set supplies one, and --wide reads one for each stock or "
+            "year. `salmoncast template TABLE` shows a layout"
+        )
+    kind = NoStockError if absent == ["stock"] else UnknownLayoutError
+    return kind(
+        sheet.file, [Fault(cause, sheet.header.line)], advice.for_lack(sheet, absent, options)
+    )
+
+
+def _supplied(sheet: Sheet, reader: Reader, given: Mapping[str, str]) -> dict[str, str]:
+    """Files of several kinds may be imported at once, so another table's column is only noted."""
+    for name in given:
+        if header_key(name) in headings_of(reader.layout) or name in sheet.settled:
+            continue
+        if not any(name in table.column_names for table in INPUTS):
+            hint = suggestion(name, reader.layout.column_names)
+            raise sheet.refusal(f"--set {name}: {reader.table.name} has no such column.{hint}")
+        sheet.account.warnings.append(
+            f"--set {name} does not apply to {reader.table.name}, and was not used."
+        )
+    return supplied_to(reader.layout, given)

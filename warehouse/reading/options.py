@@ -1,0 +1,77 @@
+"""What a user says about a file, on the command line or in the settings."""
+
+import os
+import re
+import shlex
+import subprocess
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from schemas.catalog import INPUTS
+from schemas.table import Table
+from warehouse.errors import UserError, suggestion
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Named as the options of `import` and the keys of [[inbox]] are."""
+
+    table: str | None = None
+    sheet: str | None = None
+    range: str | None = None
+    sql: str | None = None
+    map: Mapping[str, str] = field(default_factory=dict)
+    wide: Mapping[str, str] = field(default_factory=dict)
+    set: Mapping[str, str] = field(default_factory=dict)
+    ages: str | None = None
+    scale: Mapping[str, float] = field(default_factory=dict)
+    missing: tuple[str, ...] = ()
+    decimal: str | None = None
+    date_order: str | None = None
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value}
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return {"point": ".", "comma": ","}.get(self.decimal or "")
+
+    def with_more(self, options: Mapping[str, Any]) -> Self:
+        """An option that may be given several times keeps what it had, less what is set to None."""
+        merged = dict(options)
+        for name in options.keys() & {"map", "set", "scale"}:
+            both = {**getattr(self, name), **options[name]}
+            merged[name] = {key: value for key, value in both.items() if value is not None}
+        merged["missing"] = (*self.missing, *options.get("missing", ()))
+        return replace(self, **merged)
+
+    def arguments(self) -> Iterator[str]:
+        for name, value in self.given.items():
+            if isinstance(value, Mapping):
+                value = tuple(
+                    f"{key}={each:.12g}" if name == "scale" else f"{key}={each}"
+                    for key, each in value.items()
+                )
+            for each in value if isinstance(value, tuple) else (value,):
+                yield from (f"--{name.replace('_', '-')}", each)
+
+
+def quoted(word: str) -> str:
+    """For the user's shell, in double quotes where they serve."""
+    if re.fullmatch(r"[\w=./:+-]+", word):
+        return word
+    if os.name == "nt":
+        return f'"{subprocess.list2cmdline([f" {word}"])[2:]}'
+    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
+
+
+def input_table(name: str) -> Table:
+    tables = {table.name: table for table in INPUTS}
+    if name not in tables:
+        raise UserError(
+            f'There is no input table "{name}".{suggestion(name, tables)} '
+            f"The input tables are {', '.join(tables)}."
+        )
+    return tables[name]

@@ -1,0 +1,149 @@
+"""Rows that have one key: which they are, how they differ, and how to load them all."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from schemas.table import Table
+from warehouse.errors import MAX_FAULTS, Fault, RejectedFileError, Remedy
+from warehouse.formats.reader import Tables
+from warehouse.reading.meanings import Meanings
+from warehouse.reading.options import ReadOptions
+from warehouse.reading.reshaping.query import column_names
+from warehouse.reading.sheet import Sheet
+from warehouse.reading.words import is_summary, meaning_of
+from warehouse.wording import some_of
+
+_SAME = "keep one if it is a slip, or add them up if they are parts"
+# A column with more values than this is a measurement or a remark, and tells no rows apart.
+_MOST_LABELS = 12
+
+
+def among_faulty(layout: Table, rows: pl.DataFrame) -> list[Fault]:
+    """So that all of a file's faults are listed at once. A key that could not be read is left
+    out."""
+    if not layout.key:
+        return []
+    whole = rows.drop_nulls([name for name in layout.key if not layout.column(name).nullable])
+    return _faults(layout, _repeats(layout, whole), _SAME)
+
+
+def check_sheet(found: Sheet, meanings: Meanings, tables: Tables, options: ReadOptions) -> None:
+    for table, rows in tables.items():
+        if len(repeated := _repeats(table, rows)):
+            differing = [] if options.sql else _differing(found, meanings, repeated)
+            labels = some_of([found.headings[place].label for place in differing])
+            raise RejectedFileError(
+                meanings.sheet.file,
+                _faults(table, repeated, f"such rows differ in {labels}" if labels else _SAME),
+                _remedies(found, meanings, differing, options) if differing else (),
+            )
+
+
+def check_sheets(file: str, tables: Tables, sheets: Sequence[Sheet]) -> None:
+    for table, rows in tables.items():
+        for row in _repeats(table, rows).head(1).iter_rows(named=True):
+            cause = f"two sheets have a row for {_key(table, row)}; choose one with --sheet"
+            remedies = [
+                Remedy(f"For {each.name} alone", {"sheet": each.name}) for each in sheets[:3]
+            ]
+            raise RejectedFileError(file, [Fault(cause)], remedies)
+
+
+def _repeats(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """The keys that stand again, each with its `line` and the `first` line that has it."""
+    keys = rows.select(*table.key_values(), "line")
+    # Hashes find the few candidates among millions of rows far sooner than the keys themselves.
+    return (
+        keys.filter(keys.drop("line").hash_rows().is_duplicated())
+        .with_columns(first=pl.col("line").first().over(table.key))
+        .filter(~pl.struct(table.key).is_first_distinct())
+        .unique("line", keep="first", maintain_order=True)
+        .head(MAX_FAULTS + 1)
+    )
+
+
+def _key(table: Table, row: dict[str, object]) -> str:
+    return ", ".join(f"{name} {row[name]}" for name in table.key if row[name] is not None)
+
+
+def _faults(table: Table, repeated: pl.DataFrame, cure: str) -> list[Fault]:
+    return [
+        Fault(f"repeats line {row['first']} ({_key(table, row)}); {cure}", row["line"])
+        for row in repeated.iter_rows(named=True)
+    ]
+
+
+def _read_as(meanings: Meanings) -> dict[int, str]:
+    """By place in the file, the column that it became."""
+    headings = meanings.sheet.headings
+    return {
+        source.place: name
+        for name, place in sorted(meanings.places.items(), key=lambda item: item[1])
+        for source in headings[place].sources
+        if source.place is not None and source.line is None
+    }
+
+
+def _differing(found: Sheet, meanings: Meanings, repeated: pl.DataFrame) -> list[int]:
+    """The places of the labels that tell such rows apart, and that are not in the key."""
+    read, cells = _read_as(meanings), found.first.with_columns(pl.col(pl.String).fill_null(""))
+    pairs = repeated.select("line", "first").join(cells, on="line")
+    pairs = pairs.join(cells, left_on="first", right_on="line", suffix=" first")
+    unread = [i for i in range(len(found.headings)) if read.get(i) in (None, "species", "region")]
+    differing = [i for i in unread if (pairs[str(i)] != pairs[f"{i} first"]).any()]
+    words = [i for i in differing if not found.holds_numbers(i)]
+    return words or [
+        i for i in differing if 2 * found.written(i).n_unique() <= min(len(cells), 2 * _MOST_LABELS)
+    ]
+
+
+def _remedies(
+    found: Sheet, meanings: Meanings, differing: Sequence[int], options: ReadOptions
+) -> Iterator[Remedy]:
+    """No fish is left out: the rows become stocks of their own, or are added up."""
+    names, read = list(map(_identifier, column_names(found.headings))), _read_as(meanings)
+    layout = meanings.reader.layout
+    if "stock" not in layout.column_names:
+        return
+    measures = [i for i, name in read.items() if layout.column(name).dtype == pl.Float64]
+    keys = [i for i in sorted(read) if i not in measures and read[i] != "stock"]
+    own = [names[place] for place, name in read.items() if name == "stock"]
+    if "stock" in meanings.supplied:
+        own = ["'" + meanings.supplied["stock"].replace("'", "''") + "'"]
+
+    def remedy(when: str, naming: Sequence[int], value: str) -> Remedy:
+        stock = f"concat_ws(' ', {', '.join([*own, *(names[i] for i in naming)])}) AS stock"
+        columns = [
+            *([stock] if naming else [f"{name} AS stock" for name in own]),
+            *(names[i] for i in keys if i in naming or i not in differing),
+            *(value.format(names[i]) for i in measures),
+        ]
+        query = f"SELECT {', '.join(columns)} FROM file{' GROUP BY ALL' * ('sum' in value)}"
+        stocks = {theirs: None for theirs, ours in options.map.items() if ours == "stock"}
+        return Remedy(when, {"sql": query, "set": {"stock": None}, "map": stocks})
+
+    def listed(places: Sequence[int]) -> str:
+        *first, last = (found.headings[place].label for place in places)
+        return f"{', '.join(first)} and {last}" if first else last
+
+    yield remedy(f"If each {listed(differing)} is a stock of its own", differing, "{}")
+    apart = [
+        i for i in differing if meaning_of(found.headings[i].name) in ("species", "place", "stock")
+    ]
+    parts = [place for place in differing if place not in apart]
+    has_total = any(is_summary(label) for place in parts for label in found.written(place).unique())
+    is_additive = all(layout.column(read[i]).unit != "proportion" for i in measures)
+    if parts and is_additive and not has_total:
+        yield remedy(f"If the rows of every {listed(parts)} add up", apart, "sum({0}) AS {0}")
+
+
+def _identifier(name: str) -> str:
+    is_plain = re.fullmatch(r"[A-Za-z_]\w*", name) and name.lower() not in (
+        "by",
+        "group",
+        "order",
+        "set",
+    )
+    return name if is_plain else '"' + name.replace('"', '""') + '"'

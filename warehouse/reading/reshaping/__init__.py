@@ -1,0 +1,1 @@
+"""Stage 3: from a table as it was laid out to one with a row for each observation."""

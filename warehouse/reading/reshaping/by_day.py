@@ -1,0 +1,209 @@
+"""Daily tables: dates in pieces or without a year, and a column for each year."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from warehouse.errors import Remedy
+from warehouse.reading import numbers
+from warehouse.reading.dates import MONTHS, read_dates
+from warehouse.reading.options import ReadOptions
+from warehouse.reading.sheet import Sheet
+from warehouse.reading.words import header_key, meaning_of, year_in
+
+_PIECES = {
+    "date": "date|monthday|mmdd",
+    "month": "month|mon|mo|mois",
+    "day": "day|dayofmonth|jour",
+    "day_of_year": "dayofyear|doy|julian(day|date)?|jday|jdate|yday|ordinal(day|date)",
+}
+_MEASURES = {
+    "cpue": "(daily)?(count|cpue|index|passage|escapement)|daily(total)?",
+    "catch": "(daily)?catch",
+    "effort": "(daily)?effort",
+}
+_CUMULATIVE = re.compile(r"(?i)\bcum|to.?date|running|season")
+# Any month and day is a date in a leap year.
+_ANY_YEAR = 2000
+
+
+def with_dates(sheet: Sheet, options: ReadOptions) -> Sheet:
+    """Unchanged if it is no daily table."""
+    pieces = _places(sheet, _PIECES)
+    if not pieces.keys() & {"date", "day", "day_of_year"}:
+        return sheet
+    if columns := _year_columns(sheet, options):
+        return _by_year(sheet.whole(), pieces, columns, options)
+    sheet = _with_measure(sheet)
+    named = (
+        i for i, h in enumerate(sheet.headings) if meaning_of(h.name) in ("year", "return_year")
+    )
+    column, given = next(named, None), options.set.get("year")
+    has_years = "date" in pieces and read_dates(sheet.written(pieces["date"]).head(100), None) != (
+        {},
+        set(),
+    )
+    if has_years or (column is None and given is None):
+        return sheet
+    sheet = sheet.whole()
+    if (day := _day_in_year(sheet, pieces, options)) is None:
+        return sheet
+    year = _in_season(pl.lit(given), day, sheet) if given else pl.col(str(column))
+    sheet = replace(sheet, settled=("year",))
+    return sheet.with_columns({"date": _date(year, day)}, without=[*pieces.values()])
+
+
+def _places(sheet: Sheet, patterns: Mapping[str, str]) -> dict[str, int]:
+    """A column that --map names goes before one that has the name."""
+    order = sorted(range(len(sheet.headings)), key=lambda place: bool(sheet.headings[place].named))
+    return {
+        n: i for i in order for n, words in patterns.items() if re.fullmatch(words, sheet.keys[i])
+    }
+
+
+def _with_measure(sheet: Sheet) -> Sheet:
+    """A heading such as "Daily Count" serves where the table has none of ours."""
+    if {"cpue", "count", "catch"} & {*sheet.keys} or "escapement" in sheet.keys:
+        return sheet
+    found = _places(sheet, {"cpue": _MEASURES["cpue"]})
+    return sheet.renamed({place: name for name, place in found.items()})
+
+
+def _year_columns(sheet: Sheet, options: ReadOptions) -> dict[int, dict[str, int]]:
+    """By year, where its measures stand. Totals to date are left out."""
+    filled = next(
+        (v for k, v in options.wide.items() if meaning_of(k) in ("year", "return_year")), None
+    )
+    mapped = any(h.named and year_in(h.full) for h in sheet.headings)
+    found: dict[int, dict[str, int]] = {}
+    for place, heading in enumerate(sheet.headings):
+        year = year_in(heading.text) or year_in(heading.group)
+        if (
+            not year
+            or _CUMULATIVE.search(heading.text)
+            or (mapped and not filled and not heading.named)
+        ):
+            continue
+        words = header_key(re.sub(r"^[xX](?=\d)|\d", "", heading.text))
+        own = next((name for name, each in _MEASURES.items() if re.fullmatch(each, words)), None)
+        if (
+            own
+            or heading.named
+            or not words
+            or words in ("y", "year")
+            or (filled and not heading.group)
+        ):
+            # A season such as 2019-20 begins in its first year.
+            first = re.search(r"\d{4}", heading.full)
+            name = heading.named or (filled if own in (None, "cpue") else own) or "cpue"
+            found.setdefault(int(first[0]) if first else year, {}).setdefault(name, place)
+    return found
+
+
+def _by_year(
+    sheet: Sheet,
+    pieces: Mapping[str, int],
+    columns: Mapping[int, Mapping[str, int]],
+    options: ReadOptions,
+) -> Sheet:
+    """The heading's year takes the place of any in the dates. An empty cell is a day not fished."""
+    if (day := _day_in_year(sheet, pieces, options)) is None:
+        return sheet
+    used = [place for own in columns.values() for place in own.values()]
+    _check_not_cumulative(sheet, used, options)
+    measures = list(dict.fromkeys(name for own in columns.values() for name in own))
+    parts = [
+        {"date": _date(_in_season(pl.lit(str(year)), day, sheet), day)}
+        | {m: pl.col(str(own[m])) if m in own else pl.lit(None, pl.String) for m in measures}
+        for year, own in columns.items()
+    ]
+    kept = [i for i in range(len(sheet.headings)) if i not in (*used, *pieces.values())]
+    sheet.account.lines.append("Each column's year is that of its dates")
+    long = sheet.stacked(parts, kept)
+    cells = pl.col([str(len(kept) + 1 + place) for place in range(len(measures))])
+    is_empty = pl.all_horizontal(cells.fill_null("").str.to_lowercase().is_in(numbers.MISSING))
+    date = pl.col(str(len(kept)))
+    is_no_day = date.str.ends_with("-02-29") & date.str.to_date("%F", strict=False).is_null()
+    is_zero = pl.all_horizontal(cells.cast(pl.Float64, strict=False).fill_null(1) == 0)
+    return replace(
+        long, first=long.first.filter(~(is_empty | (is_no_day & is_zero).fill_null(False)))
+    )
+
+
+def _check_not_cumulative(sheet: Sheet, places: Sequence[int], options: ReadOptions) -> None:
+    series = [
+        each for place in places if (each := sheet.figures(place).drop_nulls()).n_unique() > 7
+    ]
+    if not series or not all(each.is_sorted() for each in series):
+        return
+    cause = "every year's figures only rise, like totals to date"
+    if not options.wide:
+        raise sheet.refusal(
+            f"{cause}. Load the daily figures, or take their differences with --sql",
+            Remedy("If they are daily after all", {"wide": {"year": "cpue"}}),
+        )
+    sheet.account.warnings.append(f"{cause}, and were loaded as daily ones.")
+
+
+def _day_in_year(sheet: Sheet, pieces: Mapping[str, int], options: ReadOptions) -> pl.Expr | None:
+    """As "MM-DD", or "+N" for the Nth day of the year. What cannot be read stays as written."""
+    cells = {
+        name: pl.col(str(place)).str.strip_chars().str.strip_suffix(".0")
+        for name, place in pieces.items()
+    }
+    if {"month", "day"} <= pieces.keys() and sheet.holds_numbers(pieces["day"]):
+        month = (
+            cells["month"].replace("", None).forward_fill().str.to_lowercase().str.strip_suffix(".")
+        )
+        number = month.replace({name: str(n) for name, n in MONTHS.items()})
+        return pl.concat_str(number.str.zfill(2), cells["day"].str.zfill(2), separator="-")
+    for name in ("date", "day"):
+        if name in pieces and not sheet.holds_numbers(pieces[name]):
+            return cells[name].replace(_months_and_days(sheet, pieces[name], options))
+    for name, place in sorted(pieces.items(), key=lambda item: item[0] != "day_of_year"):
+        figures = sheet.figures(place).drop_nulls()
+        if name == "date" and (figures > 10_000).all():
+            return cells[name].replace(_months_and_days(sheet, place, options))
+        # Days that begin low may be those of a month or a season.
+        if name == "day_of_year" or (name == "day" and figures.is_between(32, 366).all()):
+            sheet.account.lines.append(f"{sheet.headings[place].label} is the day of the year")
+            return "+" + cells[name]
+    return None
+
+
+def _months_and_days(sheet: Sheet, place: int, options: ReadOptions) -> dict[str, str]:
+    labels = sheet.written(place).unique().to_list()
+    dates, open_ = read_dates(labels, options.date_order)
+    if not (dates or open_):
+        found, open_ = read_dates((f"{label}/{_ANY_YEAR}" for label in labels), options.date_order)
+        dates = {label.removesuffix(f"/{_ANY_YEAR}"): day for label, day in found.items()}
+    if open_:
+        example = min(open_).removesuffix(f"/{_ANY_YEAR}")
+        raise sheet.refusal(
+            f'"{example}" could be more than one date',
+            Remedy("If the month comes first", {"date_order": "mdy"}),
+            Remedy("If the day comes first", {"date_order": "dmy"}),
+        )
+    return {label: f"{day:%m-%d}" for label, day in dates.items()}
+
+
+def _in_season(year: pl.Expr, day: pl.Expr, sheet: Sheet) -> pl.Expr:
+    """Where the rows go once from December on to January, the later ones are of the next year."""
+    month = day.str.extract(r"^(\d\d)-").cast(pl.Int64)
+    turns = (month.diff() <= -10).fill_null(False)
+    if sheet.first.select(turns.sum()).item() != 1:
+        return year
+    sheet.account.lines.append("The days after December are of the following year")
+    return (year.cast(pl.Int64, strict=False) + turns.cum_sum()).cast(pl.String)
+
+
+def _date(year: pl.Expr, day: pl.Expr) -> pl.Expr:
+    """As text, which the parser refuses if it is no date."""
+    year = year.str.strip_chars().str.strip_suffix(".0")
+    ordinal = pl.concat_str(year, day).str.to_date("%Y+%j", strict=False).cast(pl.String)
+    written = pl.concat_str(year, day, separator="-")
+    return (
+        pl.when(day.str.starts_with("+") & ordinal.is_not_null()).then(ordinal).otherwise(written)
+    )

@@ -1,0 +1,137 @@
+"""Tables with a column for each stock, stream or year, as spreadsheets and reports have them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+import polars as pl
+
+from schemas.catalog import INPUTS
+from warehouse.formats.yearly.layout import YEARLY
+from warehouse.reading.ages import age_heading
+from warehouse.reading.columns import headings_of
+from warehouse.reading.sheet import Heading, Sheet, as_batch
+from warehouse.reading.words import (
+    SPECIES,
+    TOTALS,
+    header_key,
+    is_summary,
+    is_time,
+    meaning_of,
+    year_in,
+)
+
+_COUNTS = ("fish", "spawners", "recruits", "terminal_run", "jacks", "adults")
+_LABELS = ("year", "return_year", "brood_year", "age", "freshwater_age", "ocean_age", "species")
+_CONDITIONS = re.compile(
+    r"(water)?temp(erature)?[cf]?|(river|out)?flow(k?cfs|cms)?|discharge|turbidity|cv|se|sd"
+    r"|notes?|comments?|week|month|doy|julian(day)?"
+)
+
+
+def lengthened(sheet: Sheet, wide: Mapping[str, str]) -> Sheet:
+    """`wide` names the column whose values the headings are, and the one that the cells fill."""
+    (across, filled), *more = wide.items()
+    pair = {*map(header_key, (across, filled))}
+    tables = [table for table in (*INPUTS, YEARLY) if pair <= headings_of(table).keys()]
+    if more or not tables:
+        raise sheet.refusal("--wide takes two columns of one table, such as stock=fish or age=fish")
+    known = headings_of(tables[0])
+    column = tables[0].column(known[header_key(across)])
+    values, kept = {}, []
+    for place, heading in enumerate(sheet.headings):
+        name, key = heading.name if heading.named else heading.text, sheet.keys[place]
+        if column.name.endswith("year"):
+            value = str(year_in(name) or "")
+        else:
+            value = re.sub(r"^\D+", "", name) if column.dtype.is_numeric() else name
+        is_label = key in known or meaning_of(heading.name) in _LABELS
+        if key in TOTALS:
+            sheet.account.warnings.append(f'column "{name}" is no {across}, and was not loaded.')
+        elif value and not is_label and _may_hold_counts(sheet, place):
+            values[place] = value
+        else:
+            kept.append(place)
+    if not values:
+        raise sheet.misfit(f"--wide: no heading is a value of {across}")
+    parts = [{across: pl.lit(value), filled: pl.col(str(i))} for i, value in values.items()]
+    return sheet.stacked(parts, kept)
+
+
+def _may_hold_counts(sheet: Sheet, place: int) -> bool:
+    """Not a column of words alone, nor of the weather."""
+    is_words = len(sheet.written(place)) > 1 and not sheet.figures(place).count()
+    return not (is_words or _CONDITIONS.fullmatch(sheet.keys[place]))
+
+
+def by_group(sheet: Sheet) -> Sheet:
+    """A header whose upper row names stocks, each over the same few columns."""
+    groups = defaultdict[str, dict[str, int]](dict)
+    for place, heading in enumerate(sheet.headings):
+        meaning = heading.named or meaning_of(heading.text)
+        if names_stock(heading) and meaning in _COUNTS:
+            groups[heading.group].setdefault(meaning, place)
+    if len(groups) < 2:
+        return sheet
+    measures = dict.fromkeys(meaning for own in groups.values() for meaning in own)
+    parts = [
+        {"stock": pl.lit(stock)}
+        | {m: pl.col(str(own[m])) if m in own else pl.lit(None, pl.String) for m in measures}
+        for stock, own in groups.items()
+    ]
+    return sheet.stacked(
+        parts, [i for i, h in enumerate(sheet.headings) if not h.group or is_time(h.name)]
+    )
+
+
+def names_stock(heading: Heading) -> bool:
+    """Whether the text over a heading could be a stock's name."""
+    group = heading.group
+    is_species = bool(re.fullmatch(SPECIES, header_key(group)))
+    is_ours = (
+        meaning_of(group)
+        or is_summary(group)
+        or year_in(group)
+        or age_heading(f"{group} 1") == ("", "1")
+    )
+    return bool(group) and (is_species or not is_ours)
+
+
+def upright(sheet: Sheet) -> Sheet:
+    """A table with years across and measures or ages down, turned so that its years run down."""
+    years = {i: year for i, h in enumerate(sheet.headings) if (year := year_in(h.text))}
+    if len(years) < 2 or min(years) == 0:
+        return sheet
+    sheet, at = sheet.whole(), min(years) - 1
+    rows = sheet.first.filter(pl.any_horizontal(pl.col(list(map(str, years))).fill_null("") != ""))
+    labels = rows[str(at)].fill_null("").to_list()
+    plain = list(map(_unmarked, labels))
+    labels = [new if plain.count(new) == 1 else old for old, new in zip(labels, plain, strict=True)]
+    aged = [found for label in labels if (found := age_heading(label)) and not found[0]]
+    is_measured = len(aged) > 1 or any(meaning_of(label) in _COUNTS for label in labels)
+    # Labels that recur belong to several stocks, and --wide reads those.
+    if not is_measured or len(set(labels)) < len(labels):
+        return sheet
+    corner = sheet.headings[at].text
+    over = sheet.headings[min(years)].group
+    time = next((name for name in (over, corner) if meaning_of(name) in _LABELS[:3]), "Year")
+    headings = [Heading(time, place=0)]
+    headings += [
+        Heading(label, place=0, line=n) for label, n in zip(labels, rows["line"], strict=True)
+    ]
+    cells = (
+        rows.select(map(str, years))
+        .transpose()
+        .insert_column(0, pl.Series("year", list(map(str, years.values()))))
+    )
+    sheet.account.lines.append("Years run across, and measures down")
+    return replace(
+        sheet, headings=headings, first=as_batch(cells, pl.lit(sheet.header.line, pl.Int64))
+    )
+
+
+def _unmarked(label: str) -> str:
+    """Without a footnote's number, as in "Abundance2". "Return 4" is an age."""
+    found = re.fullmatch(r"(.*[a-z]{3})\d", label)
+    return found[1] if found and meaning_of(found[1]) in (*_COUNTS, "catch") else label

@@ -1,0 +1,110 @@
+"""What biologists call things: headings, the units in them, and the labels of years."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum")
+SPECIES = "chinook|chin|king|coho|silver|sockeye|sock|chum|pink|steelhead|stlhd"
+# Words that add nothing to a heading: "Estimated total run size" is "run".
+_FILLER = (
+    "(?:total|tot|ttl|n|no|num|numbers?|of|in|fish|salmon|est|estimated?|annual|observed|obs|actual"
+    f"|final|postseason|size|all|{SPECIES})*"
+)
+_YEAR = "(?:year|yr|y)"
+# Each is a pattern of a heading's key. The first that fits gives its meaning.
+_MEANINGS = {
+    "brood_year": f"(?:brood|brd|b){_YEAR}|brood|parentyear",
+    "return_year": f"(?:return|ret|run|r|calendar|cal|spawn|spawning|escapement){_YEAR}",
+    "year": "year|yr|annee|season",
+    "age": "age|ageclass|agegroup|(?:gr|gilbertrich|euro?|european)age|age(?:gr|euro?|european)",
+    "freshwater_age": "(?:fw|f|fresh|freshwater)age|age(?:fw|fresh|freshwater)",
+    "ocean_age": "(?:o|sw|ocean|salt|saltwater|marine|sea)age|age(?:sw|ocean|salt|marine)",
+    "stock": "stock(?:name)?",
+    "species": "species(?:name)?|spp?",
+    "place": "(?:river|system|riversystem|population|pop|conservationunit|cu|aggregate)(?:name)?",
+    "spawners": "(?:adult|brood|broodyear|parent|spawning)?"
+    "(?:esc|escp|escape|escapements?|spawners?|spn|spawn)(?:abundance|count)?|spawningabundance",
+    "recruits": "(?:adult)?(?:recs?|recruits?|recruitment)|brood(?:year)?returns?",
+    "productivity": "rs|rps|(?:recruits?|returns?|r)(?:per)?spawners?",
+    "fish": "(?:adult)?(?:run|returns?|ret|(?:prefishery|ocean)?abundance)",
+    "terminal_run": "(?:terminal|term|inriver|river)(?:run|returns?)",
+    "catch": "(?:commercial|sport)?(?:catch|harvest)",
+    "jacks": "jacks?(?:returns?|count)?",
+    "adults": "adults?",
+    "share": "(?:age)?(?:share|prop|proportion|p|comp|composition)",
+    "total": "",
+}
+_PATTERNS = {
+    name: re.compile(f"{_FILLER}(?:{words}){_FILLER}") for name, words in _MEANINGS.items()
+}
+_UNITS = {
+    1e6: r"\b(in |x ?)?(millions?|1,?000,?000'?s?)\b( of)?",
+    1e3: r"\b(in |x ?)?(thousands?|1?,?000'?s)\b( of)?|(\bx|[×*]) ?1,?000\b|['(]1?,?000\b|\(k\)",
+    0.01: r"%|\b(per ?cent(age)?|pct)\b",
+}
+# As in 2021a/, 1,400* and Run².
+FOOTNOTE_MARK = r"(?: ?(?:\*+|[†‡¹²³⁴-⁹]+|[a-z]/))+$"
+_SUMMARY = re.compile(
+    r"(?i)(?<![a-z])((sub)?totals?|sum|av(era)?ges?|ave|(geo)?mean|median|min(imum)?|max(imum)?"
+    r"|goals?|forecast|projected|projection|predicted|sd|cv)(?![a-z])"
+)
+_YEARS = re.compile(r"(?<![\d.])((?:18|19|20)\d\d)(?: ?[-–/] ?(\d\d))?(?!\d)")
+
+
+@lru_cache(10_000)
+def header_key(heading: str) -> str:
+    """A heading without its case, accents, spacing and punctuation: "Return Year" is
+    return_year."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading).casefold())
+
+
+def unit_in(text: str) -> tuple[float | None, str]:
+    """The factor that a unit such as "(thousands)" stands for, and the text without it."""
+    spaced = (
+        re.sub(r"(?<=[a-z])(?=[A-Z])|(?<!\d)_|_(?!\d\b|\d_)", " ", text).replace("’", "'").lower()
+    )
+    for factor, pattern in _UNITS.items():
+        if re.search(pattern, spaced):
+            return factor, re.sub(pattern, "", spaced).strip(" (),")
+    return None, text
+
+
+@lru_cache(10_000)
+def meaning_of(heading: str) -> str | None:
+    """One of the names in `_MEANINGS`. A percentage is no count of fish."""
+    factor, plain = unit_in(re.sub(FOOTNOTE_MARK, "", heading))
+    key = header_key(plain)
+    if factor == 0.01:
+        return "share" if re.fullmatch(f"{_FILLER}|{_MEANINGS['share']}", key) else None
+    return next((name for name, words in _PATTERNS.items() if key and words.fullmatch(key)), None)
+
+
+def is_time(heading: str) -> bool:
+    is_year = meaning_of(heading) in ("year", "return_year", "brood_year")
+    return is_year or header_key(heading.partition("(")[0]) in ("date", "day")
+
+
+def year_in(label: str) -> int | None:
+    """The year of "[2025]" or "2021a/", and the one in which a season such as "2019-20" ends."""
+    years = _years_in(label)
+    rest = re.sub(FOOTNOTE_MARK, "", _YEARS.sub("", label))
+    if not years or is_summary(label) or re.search(r"\d|(\w+ ){5}", rest) or years != sorted(years):
+        return None
+    return years[-1]
+
+
+def is_summary(label: str) -> bool:
+    """Whether a row's label is like "Average", "Goal", "2026 forecast" or "1976-1980"."""
+    years = _years_in(label)
+    return bool(_SUMMARY.search(label)) or (len(years) == 2 and years[1] - years[0] > 1)
+
+
+def _years_in(label: str) -> list[int]:
+    years = []
+    for year, end in _YEARS.findall(label):
+        years.append(int(year))
+        # Two digits that lie far ahead are a month, as in 2019-03.
+        if end and (ahead := (int(end) - int(year)) % 100) < 50:
+            years.append(int(year) + ahead)
+    return years
