@@ -19,7 +19,7 @@ _KINDS = np.array(
     + [(drift, 1, cycle) for drift in (0.2, 2) for cycle in (2, 4)]
 )
 _DRIFT, _PERSISTENCE, _CYCLE = _KINDS.T[..., None]
-_CYCLE_OF_SPECIES = {"pink": 2, "sockeye": 4}
+CYCLE_OF_SPECIES = {"pink": 2, "sockeye": 4}
 _UNLIKELY_CYCLE = 0.02
 # Log returns and logit survival usually miss a simple forecast by about 0.6.
 USUAL_ERROR, _WEIGHT_OF_USUAL = 0.6, 3
@@ -83,7 +83,7 @@ def predict(
 @lru_cache
 def _log_priors(species: str | None) -> Floats:
     name = (species or "").casefold()
-    own = next((cycle for kind, cycle in _CYCLE_OF_SPECIES.items() if kind in name), 1)
+    own = next((cycle for kind, cycle in CYCLE_OF_SPECIES.items() if kind in name), 1)
     return np.log(np.where(np.isin(_CYCLE[:, 0], (1, own)), 1, _UNLIKELY_CYCLE))
 
 

@@ -1,12 +1,14 @@
 """Pre-season forecasts, their hindcasts and the skill of each model: a task for each series."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import get_args
 
 from duckdb import DuckDBPyConnection
 
 from forecasting.preseason.backtest import Backtest, Rule, YearForecast
+from forecasting.preseason.models.dynamic import species_that_matters
 from forecasting.preseason.skill import Scores, model_scores, rule_scores
 from jobs.engine.task import Job, Results, Task, as_results
 from jobs.preseason.assessment import assessment
@@ -18,6 +20,9 @@ from schemas import results
 from schemas.settings import Settings
 from schemas.settings.preseason import ReferencePointSettings
 from schemas.table import Table
+from warehouse.wording import amount, words
+
+_CHANGE_WORTH_TELLING = 0.1
 
 
 def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
@@ -63,6 +68,7 @@ def _compute(subject: Subject, rule: Rule, references: ReferencePointSettings) -
             for name, reason in now.notes.items()
             if name not in now.quantiles and (now.earlier_years or not now.quantiles)
         ],
+        results.ADVISORIES: list(_about_species(subject, now, chosen, rule)),
         **assessment(subject, now, chosen, references),
     }
     series: Row = {
@@ -94,6 +100,22 @@ def _forecasts(subject: Subject, year: YearForecast, rule: Rule) -> Iterator[Row
             "past_years": year.comparison.years if year.comparison and model in past_rmse else None,
             "observed": year.observed,
         }
+
+
+def _about_species(
+    subject: Subject, now: YearForecast, chosen: str | None, rule: Rule
+) -> Iterator[Row]:
+    species = species_that_matters(subject.history, subject.year)
+    if not (species and chosen):
+        return
+    then = run_backtest(replace(subject, history=replace(subject.history, species=species)), rule)
+    own, other = (year.predictions[chosen].median for year in (now, then.forecast))
+    if abs(other - own) > _CHANGE_WORTH_TELLING * own:
+        message = (
+            f"Its species is not set, and as {species} salmon its {words(subject.quantity)} would "
+            f"be forecast at {amount(other, 'fish')}. Load its species into `stocks`."
+        )
+        yield {"table_name": "stocks", "message": message}
 
 
 def _model_skill(result: Backtest, chosen: str | None) -> Iterator[Row]:

@@ -17,6 +17,7 @@ from forecasting.scales import Scale
 from forecasting.series import Series
 
 MIN_YEARS = 3
+_MATTERS = 1.25
 # Siblings share their first months at sea, so more of one means more of the other, though less
 # than in proportion. Spawners matter less than they seem to, since freshwater limits the young.
 _OF_SIBLINGS, _OF_SPAWNERS = Slope(0.6, 0.25), Slope(0.25, 0.2)
@@ -54,6 +55,24 @@ def _transformed(history: History) -> Series:
 
 def own_level(history: History, year: int) -> Fit:
     return _level(_transformed(history), year, history.species)
+
+
+def species_that_matters(history: History, year: int) -> str | None:
+    """For a series of no stated species, one whose cycle would change its level by a quarter."""
+    if (
+        history.species
+        or history.scale is not Scale.LOG
+        or len(history.target) < MIN_YEARS
+        or not history.target.values.any()
+    ):
+        return None
+    level = own_level(history, year).location
+    changes = {
+        species: abs(_level(_transformed(history), year, species).location - level)
+        for species in drifting.CYCLE_OF_SPECIES
+    }
+    species = max(changes, key=changes.__getitem__)
+    return species if changes[species] > np.log(_MATTERS) else None
 
 
 def _local_level(history: History, year: int) -> Prediction:
