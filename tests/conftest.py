@@ -74,6 +74,11 @@ class User:
         lines = "".join(blocks(ROOT / "docs" / page, "sh")).splitlines()
         return "".join(self.run(*shlex.split(line)[1:]).out for line in lines)
 
+    def obey(self, refusal, choice=0):
+        """Run one of the commands that a refusal offers."""
+        offered = [line for line in refusal.splitlines() if line.startswith("  salmoncast -w")]
+        return self.run(*shlex.split(offered[choice])[3:])
+
     def set(self, text):
         (self.root / "salmoncast.toml").write_text(text)
 

@@ -17,6 +17,7 @@ from forecasting.testfishery.cpue import Sets
 from jobs.tags.studies import papers_world
 
 ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "data" / "cases"
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"
 needs_outside_data = pytest.mark.skipif(
     not OUTSIDE_DATA.exists(), reason="the agencies' data files are not beside this checkout"
