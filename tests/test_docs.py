@@ -1,4 +1,5 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -66,10 +67,35 @@ def test_every_command_that_is_mentioned_has_the_options_shown():
 def test_the_first_forecast_goes_as_the_page_says(user, tmp_path, monkeypatch):
     page = ROOT / "docs" / "first-forecast.md"
     monkeypatch.chdir(tmp_path)
-    for name, text in zip(("returns.csv", "correction.csv"), blocks(page, "csv"), strict=True):
+    for name, text in zip(
+        ("returns.csv", "correction.csv", "brood.csv"), blocks(page, "csv"), strict=True
+    ):
         (tmp_path / name).write_text(text)
     (shown,) = blocks(page, "text")
-    assert shown in user.follow(page.name)
+    printed = user.follow(page.name)
+    assert shown in printed
+    assert "Birch River: total return (fish), forecast for 2026" in printed
+    assert "By age" in printed
+
+
+def test_the_gallery_of_tables_loads_as_the_page_says(user, tmp_path, monkeypatch):
+    page, said = ROOT / "docs" / "importing.md", []
+    monkeypatch.chdir(tmp_path)
+    for text, command in zip(blocks(page, "csv"), blocks(page, "sh"), strict=True):
+        _, *arguments = shlex.split(command)
+        Path(arguments[1]).write_text(text)
+        said.append(user.run(*arguments).err)
+    assert said[0].startswith(blocks(page, "text")[0])
+    assert user.sql("SELECT stock, value FROM annual_series WHERE year = 2025 ORDER BY ALL") == [
+        ("Alder Creek", 9800),
+        ("Birch Creek", 1000),
+        ("Cedar Creek", 380),
+        ("Dogwood River", 1100),
+        ("Elm River", 4700),
+        ("Fir River Spring", 500),
+        ("Heron Lake", 1250 + 6100 + 640),
+        ("Loon Lake", 11600),
+    ]
 
 
 def test_exports_go_as_the_page_says(demo, monkeypatch):
