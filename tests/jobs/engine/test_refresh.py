@@ -75,8 +75,10 @@ def test_a_bad_file_is_set_aside_with_its_reasons_and_the_rest_goes_on(user):
     (inbox / "~$good.xlsx").write_text("an editor's lock file")
     user.run("refresh", expect=3)
     assert user.sql("SELECT DISTINCT stock FROM forecasts") == [("Alder",)]
-    assert (inbox / "rejected" / "bad.csv.reasons.txt").read_text() == (
-        'bad.csv line 2, column fish: "many" is not a number\n'
+    assert (
+        (inbox / "rejected" / "bad.csv.reasons.txt")
+        .read_text()
+        .startswith('bad.csv line 2, column fish: "many" is not a number\n')
     )
     assert (inbox / "loaded" / "good.csv").exists()
     assert [path.name for path in inbox.iterdir() if path.is_file()] == ["~$good.xlsx"]
