@@ -84,6 +84,10 @@ def _for_years(sheet: Sheet, unknown: Sequence[int], options: ReadOptions) -> It
     for place in unknown:
         if all(map(year_in, sheet.written(place).unique())):
             label = sheet.headings[place].label
+            if re.search("(?i)smolt|migrat|release|entry|ocean", label):
+                query = f'SELECT *, "{label}" + 1 AS return_year FROM file'
+                yield Remedy("If the adults return a year later, as coho do", {"sql": query})
+                return
             yield Remedy(f"If {label} is the year of the return", {"map": {label: "return_year"}})
             yield Remedy(f"If {label} is the brood year", {"map": {label: "brood_year"}})
             return
@@ -110,10 +114,12 @@ def _for_counts(sheet: Sheet, figures: Sequence[int], options: ReadOptions) -> I
     labels = [sheet.headings[place].label for place in offered]
     has_stock = "stock" in meanings or "place" in meanings or "stock" in options.set
     is_wide = sum(not is_summary(label) for label in labels) > 1 and not (has_stock or options.wide)
-    for name, kind in kinds.items():
-        if is_wide:
+    if is_wide:
+        for name, kind in kinds.items():
             yield Remedy(f"If each column is a stock's {kind}", {"wide": {"stock": name}})
-        for label in [] if is_wide else labels[-_MOST_COLUMNS_OFFERED:]:
+        return
+    for label in sorted(labels, key=lambda label: not is_summary(label))[:_MOST_COLUMNS_OFFERED]:
+        for name, kind in kinds.items():
             yield Remedy(f"If {label} is the {kind}", {"map": {label: name}})
 
 
@@ -144,7 +150,10 @@ def for_cells(
             )
             if isinstance(line, int) and is_end and "--date-order" not in causes:
                 area = f"A1:{letters(len(sheet.header.cells) - 1)}{line - 1}"
-                yield Remedy(f"If the table ends at line {line - 1}", {"range": area})
+                yield Remedy(
+                    f"If the table ends at line {line - 1} (load any below it by its own range)",
+                    {"range": area},
+                )
 
 
 def _for_figures(

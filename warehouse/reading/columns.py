@@ -49,7 +49,9 @@ def only(sheet: Sheet, name: str, places: list[int]) -> int:
             headings[1].place,
         )
         area = f"A{top - bool(headings[0].group)}:{letters(max((second or 1) - 1, 0))}"
-        remedies = [Remedy("To load the table on the left", {"range": area})]
+        remedies = [
+            Remedy("For the table on the left; load any other by its own range", {"range": area})
+        ]
     raise UnknownLayoutError(sheet.file, [Fault(cause, sheet.header.line, name)], remedies)
 
 

@@ -1,7 +1,7 @@
 """Stage 2: the table among a sheet's cells, without its title, remarks and scratch cells."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -19,12 +19,13 @@ _FOOTNOTE = re.compile(r"(?i)[#*†‡¹²³]|(notes?|sources?)\b|\(\w\) |\w[/)]
 _ROWS_SEARCHED_FOR_REMARKS = 20
 
 
-def find_table(grid: Grid, known: Collection[str]) -> Sheet:
+def find_table(grid: Grid, known: Collection[str], mapped: Mapping[str, str]) -> Sheet:
+    """`known` are the keys of headings to look for, and `mapped` our names for the file's."""
     header = find_header(grid.rows, known)
     if len(header.headings) > MAX_COLUMNS:
         fault = Fault(f"has over {MAX_COLUMNS:,} columns", header.main.line)
         raise RejectedFileError(grid.file, [fault])
-    body, more = _Body(header, grid), iter(grid.more)
+    body, more = _Body(header, grid, mapped), iter(grid.more)
     rows = [row for row in grid.rows if row.line > header.rows[-1].line]
     # The first batch is large, since marks and orders of dates are judged from it.
     second = [body.batch(part) for part in islice(more, 1)]
@@ -36,6 +37,7 @@ def find_table(grid: Grid, known: Collection[str]) -> Sheet:
         Later(lambda: map(body.batch, more)),
         grid.delimiter,
         title=" ".join(c for row in grid.rows if row.line < header.main.line for c in row.cells),
+        footnotes=" ".join(body.remarks),
         name=grid.sheet,
         account=Account(warnings=grid.warnings),
     )
@@ -47,13 +49,16 @@ class _Body:
 
     header: Header
     grid: Grid
+    mapped: Mapping[str, str]
 
     def __post_init__(self) -> None:
         headings = self.header.headings
-        self.width = len(headings)
-        times = [place for place, heading in enumerate(headings) if is_time(heading.name)]
-        dates = [place for place in times if header_key(headings[place].name).startswith("date")]
-        self.time = next(iter(dates or times), None)
+        self.width, self.remarks = len(headings), list[str]()
+        ours = {header_key(theirs): name for theirs, name in self.mapped.items()}
+        names = [ours.get(header_key(heading.label), heading.name) for heading in headings]
+        times = [place for place, name in enumerate(names) if is_time(name)]
+        dates = [place for place in times if header_key(names[place]).startswith("date")]
+        self.time, self.is_dated = next(iter(dates or times), None), bool(dates)
 
     def batch(self, part: Sequence[Row] | Block) -> pl.DataFrame:
         if not isinstance(part, Block):
@@ -122,6 +127,7 @@ class _Body:
             for place, row in enumerate(rows)
             if place >= end or _is_comment(row) or self._is_summary(row)
         }
+        self.remarks += [cell for row in dropped.values() for cell in row.cells]
         if dropped:
             lines = [f'{n} ("{_opening(row)}")' for n, row in dropped.items()]
             self.grid.warnings.append(f"passed over as remarks: line {some_of(lines)}")
@@ -141,8 +147,7 @@ class _Body:
         when = row.cell(self.time)
         if when.isdecimal():
             return False
-        is_year = "date" not in header_key(self.header.headings[self.time].name)
-        if when and (is_year or re.search("[a-zA-Z]", when)):
+        if when and (not self.is_dated or re.search("[a-zA-Z]", when)):
             return is_summary(when)
         return not when and any(map(is_summary, row.cells))
 

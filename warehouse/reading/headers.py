@@ -124,5 +124,8 @@ def _heading(stack: Sequence[Row], place: int, known: Collection[str]) -> Headin
         text = f"{words.pop()} {text}"
     group = " ".join(words)
     full = f"{group} {text}"
-    joined = bool(group) and (header_key(full) in known or meaning_of(full) is not None)
+    is_shared = stack[-1].cells.count(text) > 1 and not is_time(text)
+    joined = bool(group) and (
+        is_shared or header_key(full) in known or meaning_of(full) is not None
+    )
     return Heading(text, group, joined, place=place)

@@ -98,6 +98,8 @@ def _holds_a_record(sheet: Sheet) -> bool:
     described = candidates(sheet, STOCKS).keys() - {"stock"}
     others = [i for i, heading in enumerate(sheet.headings) if not is_time(heading.name)]
     is_dated = len(others) < len(sheet.headings) or any(year_in(h.text) for h in sheet.headings)
+    if "stock" not in candidates(sheet, STOCKS) and not described - {"note"}:
+        return True
     return (is_dated or not described) and any(sheet.figures(place).count() for place in others)
 
 
@@ -109,7 +111,7 @@ def _lacks(sheet: Sheet, needs: str, absent: list[str], options: ReadOptions) ->
             ". --map names a column, --set supplies one, and --wide reads one for each stock or "
             "year. `salmoncast template TABLE` shows a layout"
         )
-    kind = NoStockError if absent == ["stock"] else UnknownLayoutError
+    kind = NoStockError if absent == ["stock"] and "stocks" not in needs else UnknownLayoutError
     return kind(
         sheet.file, [Fault(cause, sheet.header.line)], advice.for_lack(sheet, absent, options)
     )

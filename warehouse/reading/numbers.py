@@ -109,6 +109,8 @@ def _number(text: pl.Expr, decimal: str, may_be_percent: bool) -> pl.Expr:
     whole = rf"(\d+|[1-9]\d{{0,2}}({separator}\d{{3}})+)"
     pattern = rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?$"
     digits = text.str.replace("^−", "-").str.strip_prefix("'").str.replace(FOOTNOTE_MARK, "")
+    # A report's raised letter, as in 14,755a. Any space may group the digits.
+    digits = digits.str.replace(r"(\d{3})\s?[a-h]$", "${1}").str.replace_all(r"\s", " ")
     if may_be_percent:
         digits = digits.str.replace(" ?%$", "e-2")
     number = (

@@ -64,7 +64,9 @@ def quoted(word: str) -> str:
         return word
     if os.name == "nt":
         return f'"{subprocess.list2cmdline([f" {word}"])[2:]}'
-    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
+    if re.search(r"[$`\\!]", word) or ('"' in word and "'" not in word):
+        return shlex.quote(word)
+    return '"' + word.replace('"', '\\"') + '"'
 
 
 def input_table(name: str) -> Table:

@@ -20,6 +20,7 @@ from schemas.table import Table
 from warehouse.errors import MAX_FAULTS, Fault, RejectedFileError, Remedy, UnknownLayoutError
 from warehouse.formats.reader import Reader, Tables
 from warehouse.formats.registry import readers_for
+from warehouse.formats.yearly.layout import YEARLY
 from warehouse.reading import account, advice, repeats
 from warehouse.reading.cells.containers import grids
 from warehouse.reading.cells.grid import Grid, cropped
@@ -94,7 +95,7 @@ def _understood(
     """Stages 2 to 4, for each sheet that fits a layout; and a note of each that does not."""
 
     def understand(grid: Grid, options: ReadOptions) -> tuple[Sheet, Meanings]:
-        sheet = find_table(grid, known)
+        sheet = find_table(grid, known, options.map)
         return sheet, meanings_of(*reshaped(sheet, readers, options), options)
 
     understood, misfits = [], []
@@ -116,14 +117,18 @@ def _understood(
         )
     if not understood:
         raise RejectedFileError(file, [Fault("the file is empty")])
-    return understood, [f"{grid.file} fits no layout, and was not loaded." for grid, _ in misfits]
+    return understood, [
+        f"{grid.file} fits no layout, and was not loaded. --sheet gives the reason."
+        for grid, _ in misfits
+    ]
 
 
 def _names_stock(grid: Grid) -> bool:
     """A sheet's name does not if it is like Sheet1, Table 2, 2019, Catch or Total."""
     name = grid.sheet or ""
     is_plain = re.fullmatch(
-        r"(?i)(sheet|feuil|table|tab|t|data|appendix|summary)?[\W\d_]*[a-z]?\d*", name
+        r"(?i)(sheet|feuil|table|tab|t|data|appendix|summary|notes?|read ?me)?[\W\d_]*[a-z]?\d*",
+        name,
     )
     return not (is_plain or is_summary(name) or meaning_of(name) not in (None, "total"))
 
@@ -156,9 +161,11 @@ def _read_sheet(
     if not faults and not tables:
         faults.append(Fault("there are no rows under the header"))
     if faults:
-        raise RejectedFileError(sheet.file, faults, remedies)
+        raise RejectedFileError(sheet.file, faults, {r.when: r for r in remedies}.values())
     repeats.check_sheet(found, meanings, tables, options)
-    notes = [f"{unused:,} rows hold nothing for {reader.table.name}."] * bool(unused)
+    notes = [f"{unused:,} rows hold nothing for {reader.table.name}."] * bool(
+        unused and layout != YEARLY
+    )
     return FileRows(
         tables,
         reader.amends,

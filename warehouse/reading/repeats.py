@@ -12,7 +12,7 @@ from warehouse.reading.meanings import Meanings
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.reshaping.query import column_names
 from warehouse.reading.sheet import Sheet
-from warehouse.reading.words import is_summary, meaning_of
+from warehouse.reading.words import TOTALS, header_key, is_summary, meaning_of
 from warehouse.wording import some_of
 
 _SAME = "keep one if it is a slip, or add them up if they are parts"
@@ -128,6 +128,12 @@ def _remedies(
         *first, last = (found.headings[place].label for place in places)
         return f"{', '.join(first)} and {last}" if first else last
 
+    for place in differing[:1] if len(differing) == 1 else ():
+        for label in [each for each in found.written(place).unique() if header_key(each) in TOTALS][
+            :1
+        ]:
+            query = f"SELECT * FROM file WHERE {names[place]} = '{label}'"
+            yield Remedy(f"If the rows of {label} hold all the fish", {"sql": query})
     yield remedy(f"If each {listed(differing)} is a stock of its own", differing, "{}")
     apart = [
         i for i in differing if meaning_of(found.headings[i].name) in ("species", "place", "stock")

@@ -102,6 +102,7 @@ class Sheet:
     rest: Later = field(default_factory=Later)
     delimiter: str = ","
     title: str = ""
+    footnotes: str = ""
     name: str | None = None
     is_stacked: bool = False
     settled: tuple[str, ...] = ()
@@ -110,6 +111,11 @@ class Sheet:
     @property
     def keys(self) -> list[str]:
         return [header_key(heading.name) for heading in self.headings]
+
+    @property
+    def about(self) -> str:
+        """What it is called, by its title and by its workbook."""
+        return f"{self.title} {self.name or ''}"
 
     def batches(self) -> Iterator[pl.DataFrame]:
         return chain([self.first], self.rest)

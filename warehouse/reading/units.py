@@ -51,16 +51,18 @@ def factors_of(
 
 
 def _of_title(sheet: Sheet, options: ReadOptions) -> float | None:
-    """A title that speaks of other things too, or a query that may have scaled, leaves it open."""
-    units = {unit_in(found[0])[0] for found in _IN_TITLE.finditer(sheet.title)} - {None}
+    """Or of a footnote. One that speaks of other things too, or a query that may have scaled,
+    leaves it open."""
+    text = sheet.title if _IN_TITLE.search(sheet.title) else sheet.footnotes
+    units = {unit_in(found[0])[0] for found in _IN_TITLE.finditer(text)} - {None}
     if not units or any((unit_in(h.full)[0] or 0) > 1 for h in sheet.headings):
         return None
-    if len(units) == 1 and not (options.sql or _NOT_FISH.search(sheet.title)):
+    if len(units) == 1 and not (options.sql or _NOT_FISH.search(text)):
         return units.pop()
     if not options.scale:
         sheet.account.warnings.append(
-            "the title speaks of thousands or millions, and no figure was multiplied. If the fish "
-            "are in thousands, undo this load and add --scale COLUMN=1000."
+            "a title or note speaks of thousands or millions, and no figure was multiplied. If the "
+            "fish are in thousands, undo this load and add --scale COLUMN=1000."
         )
     return None
 

@@ -12,19 +12,21 @@ _FILLER = (
     f"|final|postseason|size|all|{SPECIES})*"
 )
 _YEAR = "(?:year|yr|y)"
+_SPAWNERS = "(?:esc|escp|escape?|escapements?|spawners?|spn|spawn)(?:abundance|count)?"
 # Each is a pattern of a heading's key. The first that fits gives its meaning.
 _MEANINGS = {
     "brood_year": f"(?:brood|brd|b){_YEAR}|brood|parentyear",
     "return_year": f"(?:return|ret|run|r|calendar|cal|spawn|spawning|escapement){_YEAR}",
-    "year": "year|yr|annee|season",
+    "year": "(?:year|yr|annee|season)(?:orave?(?:rage|g))?",
     "age": "age|ageclass|agegroup|(?:gr|gilbertrich|euro?|european)age|age(?:gr|euro?|european)",
     "freshwater_age": "(?:fw|f|fresh|freshwater)age|age(?:fw|fresh|freshwater)",
     "ocean_age": "(?:o|sw|ocean|salt|saltwater|marine|sea)age|age(?:sw|ocean|salt|marine)",
-    "stock": "stock(?:name)?",
+    "stock": "(?:production|common)?stock(?:name)?",
     "species": "species(?:name)?|spp?",
-    "place": "(?:river|system|riversystem|population|pop|conservationunit|cu|aggregate)(?:name)?",
-    "spawners": "(?:adult|brood|broodyear|parent|spawning)?"
-    "(?:esc|escp|escape|escapements?|spawners?|spn|spawn)(?:abundance|count)?|spawningabundance",
+    "place": "(?:common)?(?:river|system|riversystem|population|pop|conservationunit|cu|aggregate)"
+    "(?:name)?",
+    "spawners": f"(?:adult|spawning)?{_SPAWNERS}|spawningabundance",
+    "parents": f"(?:brood{_YEAR}?|parent(?:al|{_YEAR})?){_SPAWNERS}",
     "recruits": "(?:adult)?(?:recs?|recruits?|recruitment)|brood(?:year)?returns?",
     "productivity": "rs|rps|(?:recruits?|returns?|r)(?:per)?spawners?",
     "fish": "(?:adult)?(?:run|returns?|ret|(?:prefishery|ocean)?abundance)",
@@ -39,8 +41,9 @@ _PATTERNS = {
     name: re.compile(f"{_FILLER}(?:{words}){_FILLER}") for name, words in _MEANINGS.items()
 }
 _UNITS = {
-    1e6: r"\b(in |x ?)?(millions?|1,?000,?000'?s?)\b( of)?",
-    1e3: r"\b(in |x ?)?(thousands?|1?,?000'?s)\b( of)?|(\bx|[×*]) ?1,?000\b|['(]1?,?000\b|\(k\)",
+    1e6: r"\b(in |x ?)?(millions?|1,?000,?000'?s?)\b( of)?|\(m\)",
+    1e3: r"\b(in |x ?)?(thousands?|1?,?000'?s)\b( of)?"
+    r"|(\bx|[×*]) ?1,?000\b|['(]1?,?000\b(?!'s)|\(k\)",
     0.01: r"%|\b(per ?cent(age)?|pct)\b",
 }
 # As in 2021a/, 1,400* and Run².
@@ -48,6 +51,10 @@ FOOTNOTE_MARK = r"(?: ?(?:\*+|[†‡¹²³⁴-⁹]+|[a-z]/))+$"
 _SUMMARY = re.compile(
     r"(?i)(?<![a-z])((sub)?totals?|sum|av(era)?ges?|ave|(geo)?mean|median|min(imum)?|max(imum)?"
     r"|goals?|forecast|projected|projection|predicted|sd|cv)(?![a-z])"
+)
+_NO_FISH = re.compile(
+    r"(?i)(smolt|fry|juvenile)s? ?(out)?(migra\w+|abundance|by age)|(number of|scale) samples"
+    r"|sample sizes?|(mean|average) (length|weight)"
 )
 _YEARS = re.compile(r"(?<![\d.])((?:18|19|20)\d\d)(?: ?[-–/] ?(\d\d))?(?!\d)")
 
@@ -78,6 +85,19 @@ def meaning_of(heading: str) -> str | None:
     if factor == 0.01:
         return "share" if re.fullmatch(f"{_FILLER}|{_MEANINGS['share']}", key) else None
     return next((name for name, words in _PATTERNS.items() if key and words.fullmatch(key)), None)
+
+
+def counted_in(title: str) -> str | None:
+    """What a title says that its table counts, if that is not the run: spawners, or its own
+    word."""
+    if other := _NO_FISH.search(title):
+        return other[0].lower()
+    if re.search(r"(?i)return|\brun|recruit|brood|abundance", title):
+        return None
+    catch, spawners = (
+        re.search(w, title, re.I) for w in ("catch|harvest|landings", "escapement|spawn")
+    )
+    return None if catch and spawners else "catch" if catch else "spawners" if spawners else None
 
 
 def is_time(heading: str) -> bool:

@@ -26,7 +26,7 @@ def test_a_column_for_each_age_and_a_total_that_disagrees(user):
 def test_a_total_of_the_streams_is_not_another_stream(user):
     text = "sep=,\nYear,Upper,Lower,Total\n2000,5,6,11\n"
     said = user.load(text, "--wide", "stream=spawners", "--set", "stock=Alder").err
-    assert '"Total" is no stream' in said
+    assert '"Total" is not part of escapements' in said
     found = user.sql("SELECT stream, spawners FROM escapements ORDER BY ALL")
     assert found == [("Lower", 6), ("Upper", 5)]
 

@@ -86,9 +86,7 @@ def _proof_of_broods(reading: Reading, years: pl.DataFrame) -> str | None:
     def near(one: pl.Expr, other: pl.Expr, slack: float = 0) -> bool:
         return _mostly(years.filter(_FISH > 0), (one - other).abs() <= 0.03 * other + slack)
 
-    if re.search(
-        r"(?i)brood.?(year.?)?table|by brood", f"{reading.sheet.title} {reading.sheet.name}"
-    ):
+    if re.search(r"(?i)brood.?(year.?)?table|by brood", reading.sheet.about):
         return "the title says so"
     if near(_FISH, pl.col("recruits")) or (
         "share" in reading.present and "recruits" in reading.present

@@ -7,6 +7,7 @@ from functools import partial
 
 from schemas import annual
 from schemas.table import Table
+from warehouse.errors import Remedy
 from warehouse.formats.reader import Reader
 from warehouse.formats.yearly.conversion import convert
 from warehouse.formats.yearly.jacks import filing_of
@@ -15,7 +16,7 @@ from warehouse.formats.yearly.reading import Reading
 from warehouse.reading.columns import candidates, only, places_of, supplied_to
 from warehouse.reading.options import ReadOptions, input_table, quoted
 from warehouse.reading.sheet import Heading, Sheet
-from warehouse.reading.words import header_key, meaning_of
+from warehouse.reading.words import counted_in, header_key, meaning_of
 
 # The columns that give each table.
 _SOURCES = {
@@ -59,7 +60,7 @@ def yearly_reader(
     }
     if not (counts and present & _YEARS) or (wanted and not present & _SOURCES[wanted]):
         return None
-    sheet.account.warnings += warnings
+    sheet.account.warnings += warnings + _about_jacks(sheet, present)
     is_open = "age" in places and ("year" in places or sheet.is_stacked)
     is_more = set(places.values()) - set(by_plain.values()) or present & {
         "species",
@@ -83,6 +84,15 @@ def yearly_reader(
     return sheet, reader, places
 
 
+def _about_jacks(sheet: Sheet, present: set[str]) -> list[str]:
+    is_brood = "brood_year" in present and not present & {"year", "return_year"}
+    return [
+        f"a brood's jacks load only with their age, as by --map {quoted(f'{heading.label}=age2')}."
+        for heading in sheet.headings
+        if is_brood and meaning_of(heading.name) == "jacks"
+    ]
+
+
 def _places(
     sheet: Sheet, supplied: Mapping[str, str], by_plain: Mapping[str, int], warnings: list[str]
 ) -> dict[str, int]:
@@ -102,7 +112,7 @@ def _places(
     _add_labels(sheet, places, words, supplied)
     _add_counts(sheet, places, words, is_wide, warnings)
     if by_plain:
-        # The file loads without these, so a stray word in one is no reason to refuse it.
+        # The file loads without these, so only a count is worth refusing it for.
         extra = [
             n
             for n, i in places.items()
@@ -160,6 +170,13 @@ def _add_counts(
         for word, own in words.items()
         if (kept := [i for i in own if sheet.holds_numbers(i) and len(sheet.written(i))])
     }
+    # The spawners of an earlier year, unless the row is their brood's.
+    if (
+        "parents" in figures
+        and not places.keys() & {"return_year", "spawners"}
+        and ("brood_year" in places or "recruits" in {*figures, *places})
+    ):
+        figures.setdefault("spawners", figures["parents"])
     for word in (*_COUNTS, "jacks", "productivity"):
         name = "all_ages" if word == "fish" and is_wide else word
         if word not in figures:
@@ -204,13 +221,24 @@ def _add_vague(
     }:
         year = sheet.headings[places["return_year"]].text if "return_year" in places else None
         if not (year == "return_year" and "jacks" in places):  # That is marine_survival's layout.
-            places["fish"] = adults[0]
+            places[_titled(sheet, adults[0])] = adults[0]
             places.pop("adults", None)
+
+
+def _titled(sheet: Sheet, place: int) -> str:
+    """What the adults are, by the title."""
+    label, other = sheet.headings[place].sources[0].text, counted_in(sheet.about)
+    if other in (None, "spawners"):
+        return other or "fish"
+    raise sheet.misfit(
+        f"the title speaks of {other}, which is neither a return nor an escapement",
+        Remedy(f"If {label} is the total return after all", {"map": {label: "fish"}}),
+    )
 
 
 def _is_sound(sheet: Sheet, name: str, place: int) -> bool:
     column = YEARLY.column(name)
-    if not column.dtype.is_numeric():
+    if name in (*_COUNTS, "all_ages") or not column.dtype.is_numeric():
         return True
     figures = sheet.figures(place).drop_nulls()
     is_in_range = (figures >= 0).all() and (column.unit != "proportion" or (figures <= 1).all())

@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas import annual
 from schemas.table import Table
-from warehouse.errors import Fault, RejectedFileError
+from warehouse.errors import Fault, RejectedFileError, Remedy
 from warehouse.formats.reader import Tables
 from warehouse.formats.yearly.ages import HISTORY, added_up, by_age
 from warehouse.formats.yearly.broods import (
@@ -15,21 +15,27 @@ from warehouse.formats.yearly.broods import (
 )
 from warehouse.formats.yearly.jacks import are_by_cohort
 from warehouse.formats.yearly.reading import Reading
+from warehouse.reading.reshaping.counted import freshwater_remedies
+from warehouse.reading.words import meaning_of
 
 _AGE, _FISH, _YEAR, _BROOD = map(pl.col, ("age", "fish", "return_year", "brood_year"))
 
 
 def convert(reading: Reading, rows: pl.DataFrame) -> Tables:
-    rows = with_kind_of_year(reading, _with_total_ages(reading, rows))
+    rows = _with_total_ages(reading, _with_species_apart(reading, rows))
+    rows = with_kind_of_year(reading, rows)
     is_brood = rows["return_year"].is_null().all()
     if is_brood:
         rows = rows.with_columns(return_year=_BROOD + _AGE)
     is_aged = rows["age"].count() > 0
+    cohorts = _cohorts(reading, rows)
+    # In our own layout, a cohort's adults are no total return.
+    is_ours = reading.jacks == "likely" and any("adults" in part for part in cohorts.values())
     parts = [
-        _returns(reading, rows, is_brood) if is_aged or not is_brood else {},
+        _returns(reading, rows, is_brood) if (is_aged or not is_brood) and not is_ours else {},
         _recruits(reading, rows, is_brood) if not is_aged else {},
         _spawners(reading, rows, is_brood),
-        _cohorts(reading, rows),
+        cohorts,
         _descriptions(rows),
     ]
     tables: dict[Table, pl.DataFrame] = {}
@@ -39,6 +45,16 @@ def convert(reading: Reading, rows: pl.DataFrame) -> Tables:
     if reading.wanted == annual.MARINE_SURVIVAL:
         return {t: part for t, part in tables.items() if t in (reading.wanted, annual.STOCKS)}
     return tables
+
+
+def _with_species_apart(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    species = pl.col("species").str.to_lowercase().str.strip_suffix(" salmon")
+    if not rows.select((species.drop_nulls().n_unique().over("stock") > 1).any()).item():
+        return rows
+    reading.tell("A place has several species, so each stock is named for both")
+    return rows.with_columns(
+        stock=pl.concat_str("stock", species, separator=" ", ignore_nulls=True)
+    )
 
 
 def _with_total_ages(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
@@ -59,7 +75,10 @@ def _with_total_ages(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     of_years = pl.when(has_broods_apart & (not reading.is_wide) & _AGE.is_null().all()).then(
         year - _BROOD
     )
-    return rows.with_columns(age=pl.coalesce(_AGE, fresh + ocean + 1, of_years))
+    rows = rows.with_columns(age=pl.coalesce(_AGE, fresh + ocean + 1, of_years))
+    if rows["ocean_age"].n_unique() > 1 and not rows["age"].count():
+        raise reading.sheet.refusal("its ages are winters at sea", *freshwater_remedies())
+    return rows
 
 
 def _once(rows: pl.DataFrame, when: str, *values: str) -> pl.DataFrame:
@@ -86,7 +105,11 @@ def _returns(reading: Reading, rows: pl.DataFrame, is_brood: bool) -> Tables:
         rows = _as_totals(_once(rows, "return_year", "fish"), "fish")
     elif "share" in present:
         if not present & {"recruits", "fish"}:
-            raise reading.sheet.refusal("shares of a brood give returns only beside its recruits")
+            year = (reading.headings.get("brood_year") or reading.headings["year"]).label
+            raise reading.sheet.refusal(
+                "shares of a brood give returns only beside its recruits",
+                Remedy("If they are the ages of that year's fish", {"map": {year: "return_year"}}),
+            )
         rows = rows.with_columns(fish=pl.col("share") * pl.coalesce("recruits", "fish"))
     elif "fish" not in present:
         if not ({"recruits", "age"} <= present):
@@ -112,17 +135,13 @@ def _counts(reading: Reading, rows: pl.DataFrame, is_brood: bool) -> pl.DataFram
     if not (reading.is_wide and rows["age"].count()):
         is_by_brood = "brood_year" in reading.present and rows["age"].count() > 0
         return without_placeholders(reading, rows, is_brood=False) if is_by_brood else rows
-    sums = (
-        rows.group_by("stock", "return_year")
-        .agg(pl.sum("fish"), pl.max("spawners"))
-        .filter(_FISH > 0)
-    )
-    is_escapement = ((_FISH - pl.col("spawners")).abs() <= 0.005 * _FISH + 2).fill_null(False).all()
-    if len(sums) >= 3 and "all_ages" not in reading.present and sums.select(is_escapement).item():
-        reading.tell("The ages add up to the spawners, and are theirs")
-        rows = rows.with_columns(quantity=pl.col("quantity").fill_null("escapement"))
-    if "all_ages" in reading.present:
-        rows = pl.concat([rows, _as_totals(_once(rows, "return_year", "all_ages"), "all_ages")])
+    if total := reading.headings.get("all_ages"):
+        totals = _as_totals(_once(rows, "return_year", "all_ages"), "all_ages")
+        is_own = reading.headings.get("quantity", total).sources
+        # The run may stand beside the ages of its escapement.
+        if meaning_of(total.name) == "fish" and not is_own:
+            totals = totals.with_columns(quantity=None)
+        rows = pl.concat([rows, totals], how="vertical_relaxed")
     return without_placeholders(reading, rows, is_brood=False)
 
 

@@ -21,7 +21,10 @@ def filing_of(headings: Mapping[str, Heading], wanted: Table | None) -> str:
         jacks and jacks.named and jacks.place is not None
     )
     is_cohort = is_ours or headings.keys() & {"smolts", "survival"} or wanted == MARINE_SURVIVAL
-    return "cohort" if is_cohort else "open"
+    written = {heading.text for heading in headings.values()}
+    return (
+        "cohort" if is_cohort else "likely" if {"stock", "jacks", "adults"} <= written else "open"
+    )
 
 
 def are_by_cohort(reading: Reading, years: pl.DataFrame) -> bool:
@@ -32,7 +35,11 @@ def are_by_cohort(reading: Reading, years: pl.DataFrame) -> bool:
     lead = _lead_of_same_row(years)
     last = years.filter(_JACKS.is_not_null()).filter(_YEAR.max().over("stock") == _YEAR)
     is_ahead = len(last) > 0 and last["fish"].is_null().all() and years["fish"].count() > 0
-    if reading.jacks == "cohort" or (is_ahead and lead > -_CLEAR_LEAD) or lead > _CLEAR_LEAD:
+    if (
+        reading.jacks == "cohort"
+        or ((is_ahead or reading.jacks == "likely") and lead > -_CLEAR_LEAD)
+        or lead > _CLEAR_LEAD
+    ):
         other = f"--map {quoted(f'{label}=jacks_counted')}"
         if lead < -_CLEAR_LEAD:
             reading.warn(

@@ -11,8 +11,8 @@ from warehouse.reading.sheet import Heading, Sheet
 class Reading:
     """`present` are the columns that the file has or --set supplies, and `wanted` is by --table.
 
-    `jacks` is "cohort" if the layout says that they are filed with their adults, and else "open".
-    Its shape `is_stated` if --wide gave it.
+    `jacks` is "cohort" if the layout says that they are filed with their adults, "likely" if it has
+    our headings, and else "open". Its shape `is_stated` if --wide gave it.
     """
 
     sheet: Sheet

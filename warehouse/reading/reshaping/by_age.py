@@ -10,6 +10,7 @@ import polars as pl
 from warehouse.errors import Remedy
 from warehouse.reading.ages import NAMES, TOTAL, Age, age_heading, possible_notations, read_ages
 from warehouse.reading.options import ReadOptions
+from warehouse.reading.reshaping.counted import freshwater_remedies, what_is_counted
 from warehouse.reading.reshaping.wide import names_stock
 from warehouse.reading.sheet import Heading, Sheet
 from warehouse.reading.words import TOTALS, header_key, is_time, meaning_of, unit_in
@@ -18,8 +19,8 @@ from warehouse.wording import some_of
 # What a family of headings may count, from the likeliest to be wanted.
 _MEASURES = ("fish", "share", "spawners", "terminal_run")
 _QUANTITIES = {"spawners": "escapement", "terminal_run": "terminal_run"}
+_AT_SEA = ("salt", "salts", "saltwater", "ocean", "sw", "marine")
 _OTHER_FISH = re.compile(r"(?i)escapement|spawner|catch|harvest")
-_WHOLE_RUN = re.compile(r"(?i)return|\brun|recruit|brood|abundance")
 
 
 def with_ages(sheet: Sheet, options: ReadOptions) -> Sheet:
@@ -91,7 +92,11 @@ def _from_headings(sheet: Sheet, filled: str | None, options: ReadOptions) -> Sh
     families = defaultdict[tuple[str, str], dict[int, str]](dict)
     for place, heading in enumerate(sheet.headings):
         found = age_heading(heading.named or heading.text)
-        if found and sheet.holds_numbers(place) and sheet.keys[place] != "proportionage3":
+        if (
+            found
+            and (_is_bare(found[0]) or sheet.holds_numbers(place))
+            and sheet.keys[place] != "proportionage3"
+        ):
             families[found[0], "" if heading.named else heading.group][place] = found[1]
     families = _with_mapped(families, sheet)
     measures = {key: _measure(sheet.headings[min(own)], key[0]) for key, own in families.items()}
@@ -136,8 +141,25 @@ def _measure(heading: Heading, words: str) -> str | None:
         said.discard(above[0])
     if unit_in(heading.full)[0] == 0.01:
         return "share"
-    said -= {"r", "total", "adults", "recruits", "fish", "brood_year"}
+    said -= {"r", "total", "adults", "recruits", "fish", "brood_year", *_AT_SEA}
     return next((m for m in _MEASURES if said <= {m}), None)
+
+
+def _at_sea(
+    sheet: Sheet, first: Heading, codes: Collection[str], is_stated: bool, options: ReadOptions
+) -> Mapping[str, Age]:
+    """Ages such as "2-salt", which are total ages only with the winters in fresh water."""
+    said = re.search(rf"(?i)(?<![a-z])({'|'.join(_AT_SEA)})(?![a-z])", first.full)
+    if not (said or re.search(r"(?i)(ocean|salt\w*|marine|sea).age", sheet.title)) or not all(
+        len(code) == 1 for code in codes
+    ):
+        return {}
+    if not (fresh := options.set.get("freshwater_age", "")).isdecimal():
+        if is_stated or options.ages:
+            return {}
+        raise sheet.refusal("its ages are winters at sea", *freshwater_remedies())
+    sheet.account.lines.append("Ages: winters at sea")
+    return {code: Age(int(code) + int(fresh) + 1, int(fresh)) for code in codes}
 
 
 def _stacked(
@@ -157,7 +179,8 @@ def _stacked(
             "Choose one with --range or --sql"
         )
     codes = {place: code for family in families for place, code in family.items()}
-    ages = _ages(sheet, set(codes.values()), options)
+    ages = _at_sea(sheet, firsts[0], codes.values(), is_stated, options)
+    ages = ages or _ages(sheet, set(codes.values()), options)
     for place, code in codes.items():
         if code not in ages:
             remedies = [
@@ -167,23 +190,19 @@ def _stacked(
                 f'"{sheet.headings[place].label}" is no age in the notation of the others',
                 *remedies,
             )
-    whole = _whole_of_shares(sheet, list(families[0]))
-    is_share = (
-        options.table == "age_shares" or "share" in options.scale or (whole and not is_stated)
-    )
-    measure = "share" if is_share else measure
-    if measure == "fish" and not is_stated and "quantity" not in options.set:
-        _ask_if_not_the_run(sheet)
+    counted = what_is_counted(sheet, list(families[0]), measure, is_stated, options)
+    measure = counted.measure
     parts = []
     for place, code in codes.items():
         part = {
             name: pl.lit(str(getattr(ages[code], p))) for name, p in _columns(ages.values()).items()
         }
+        part = {name: each for name, each in part.items() if name not in options.set}
         part |= {"stock": pl.lit(sheet.headings[place].group)} if by_stock else {}
         quantity = _QUANTITIES.get(meaning_of(measure) or "")
         part |= {"quantity": pl.lit(quantity)} if quantity else {}
         parts.append(part | {"fish" if quantity else measure: pl.col(str(place))})
-    if measure == "share" and whole == 100:
+    if counted.is_percent:
         in_percent = [
             replace(h, factor=0.01) if i in codes else h for i, h in enumerate(sheet.headings)
         ]
@@ -195,31 +214,3 @@ def _stacked(
     return replace(
         sheet.stacked(parts, [i for i, kept in enumerate(is_kept) if kept]), is_stacked=True
     )
-
-
-def _whole_of_shares(sheet: Sheet, places: list[int]) -> int | None:
-    """1 or 100, if that is what the rows add up to."""
-    sums = pl.DataFrame([sheet.figures(place) for place in places]).sum_horizontal()
-    sums = sums.filter(sums > 0)
-    for whole in (1, 100):
-        is_near = (sums / whole - 1).abs() <= 0.025
-        if (
-            len(sums) >= 2
-            and 5 * int(is_near.sum()) >= 4 * len(sums)
-            and (sums <= 1.1 * whole).all()
-        ):
-            return whole
-    return None
-
-
-def _ask_if_not_the_run(sheet: Sheet) -> None:
-    about = f"{sheet.title} {sheet.name or ''}"
-    is_brood = any(
-        meaning_of(heading.name) in ("brood_year", "recruits") for heading in sheet.headings
-    )
-    if (other := _OTHER_FISH.search(about)) and not (_WHOLE_RUN.search(about) or is_brood):
-        raise sheet.refusal(
-            f"the title speaks of {other[0].lower()}, so these ages may not be the total return",
-            Remedy("If they are spawners", {"wide": {"age": "spawners"}}),
-            Remedy("If they are the total return", {"wide": {"age": "fish"}}),
-        )

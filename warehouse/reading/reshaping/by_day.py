@@ -191,7 +191,7 @@ def _months_and_days(sheet: Sheet, place: int, options: ReadOptions) -> dict[str
 
 def _in_season(year: pl.Expr, day: pl.Expr, sheet: Sheet) -> pl.Expr:
     """Where the rows go once from December on to January, the later ones are of the next year."""
-    month = day.str.extract(r"^(\d\d)-").cast(pl.Int64)
+    month = day.str.extract(r"^([0-9]{2})-").cast(pl.Int64)
     turns = (month.diff() <= -10).fill_null(False)
     if sheet.first.select(turns.sum()).item() != 1:
         return year

@@ -38,7 +38,7 @@ def reshaped(
         return daily, plain
     sheet = daily if options.wide else _mapped(upright(daily), options.map)
     sheet = with_ages(sheet, options)
-    return sheet if sheet.is_stacked else by_group(sheet), plain
+    return sheet if sheet.is_stacked else by_group(sheet, options), plain
 
 
 def _mapped(sheet: Sheet, mapped: Mapping[str, str]) -> Sheet:

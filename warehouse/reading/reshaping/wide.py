@@ -11,6 +11,7 @@ from schemas.catalog import INPUTS
 from warehouse.formats.yearly.layout import YEARLY
 from warehouse.reading.ages import age_heading
 from warehouse.reading.columns import headings_of
+from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Heading, Sheet, as_batch
 from warehouse.reading.words import (
     SPECIES,
@@ -24,6 +25,7 @@ from warehouse.reading.words import (
 
 _COUNTS = ("fish", "spawners", "recruits", "terminal_run", "jacks", "adults")
 _LABELS = ("year", "return_year", "brood_year", "age", "freshwater_age", "ocean_age", "species")
+_ORIGINS = re.compile(r"(?i)hatchery|natural|wild|male")
 _CONDITIONS = re.compile(
     r"(water)?temp(erature)?[cf]?|(river|out)?flow(k?cfs|cms)?|discharge|turbidity|cv|se|sd"
     r"|notes?|comments?|week|month|doy|julian(day)?"
@@ -47,9 +49,7 @@ def lengthened(sheet: Sheet, wide: Mapping[str, str]) -> Sheet:
         else:
             value = re.sub(r"^\D+", "", name) if column.dtype.is_numeric() else name
         is_label = key in known or meaning_of(heading.name) in _LABELS
-        if key in TOTALS:
-            sheet.account.warnings.append(f'column "{name}" is no {across}, and was not loaded.')
-        elif value and not is_label and _may_hold_counts(sheet, place):
+        if value and not (is_label or key in TOTALS) and _may_hold_counts(sheet, place):
             values[place] = value
         else:
             kept.append(place)
@@ -65,14 +65,18 @@ def _may_hold_counts(sheet: Sheet, place: int) -> bool:
     return not (is_words or _CONDITIONS.fullmatch(sheet.keys[place]))
 
 
-def by_group(sheet: Sheet) -> Sheet:
+def by_group(sheet: Sheet, options: ReadOptions) -> Sheet:
     """A header whose upper row names stocks, each over the same few columns."""
     groups = defaultdict[str, dict[str, int]](dict)
     for place, heading in enumerate(sheet.headings):
         meaning = heading.named or meaning_of(heading.text)
         if names_stock(heading) and meaning in _COUNTS:
             groups[heading.group].setdefault(meaning, place)
-    if len(groups) < 2:
+    is_named = "stock" in {*options.set, *sheet.keys}
+    is_chosen = any(h.named in _COUNTS and not names_stock(h) for h in sheet.headings)
+    is_by_origin = any(_ORIGINS.search(group) for group in groups)
+    has_total = any(header_key(heading.group) in TOTALS for heading in sheet.headings)
+    if len(groups) < 2 or is_named or is_chosen or (is_by_origin and has_total):
         return sheet
     measures = dict.fromkeys(meaning for own in groups.values() for meaning in own)
     parts = [
@@ -101,7 +105,7 @@ def names_stock(heading: Heading) -> bool:
 def upright(sheet: Sheet) -> Sheet:
     """A table with years across and measures or ages down, turned so that its years run down."""
     years = {i: year for i, h in enumerate(sheet.headings) if (year := year_in(h.text))}
-    if len(years) < 2 or min(years) == 0:
+    if len(years) < 2 or min(years) == 0 or {"day", "week", "month"} & {*sheet.keys}:
         return sheet
     sheet, at = sheet.whole(), min(years) - 1
     rows = sheet.first.filter(pl.any_horizontal(pl.col(list(map(str, years))).fill_null("") != ""))
