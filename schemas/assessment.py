@@ -1,10 +1,16 @@
 """Result tables that assess a stock: derived series, stock and recruitment, status and risk."""
 
+from typing import Any
+
 import pandera.polars as pa
 
 from schemas.columns import fish_count, proportion, stock_name, year_of_return
 from schemas.results import FORECAST_KEY, Quantiles, model_name
 from schemas.table import Table, column
+
+
+def _exploitation_years() -> Any:
+    return column("The years whose mean is that rate; empty for one in the settings", optional=True)
 
 
 class DerivedSeries(pa.DataFrameModel):
@@ -70,11 +76,12 @@ class Outlook(Quantiles):
     status: str = column("From well below average to well above average", optional=True)
     exploitation_rate: float = proportion("The rate assumed", optional=True)
     share_of_s_max: float = column("p50 over s_max", "proportion", optional=True)
+    exploitation_years: str = _exploitation_years()
 
 
 class HarvestRisk(pa.DataFrameModel):
     """The chance that escapement falls below each reference point, at each added exploitation rate,
-    by the recommended forecast."""
+    by the recommended forecast. It allows for the error of the assumed rate."""
 
     stock: str = stock_name()
     year: int = year_of_return()
@@ -84,6 +91,8 @@ class HarvestRisk(pa.DataFrameModel):
     exploitation_rate: float = proportion("The rate assumed for the existing fisheries")
     added_exploitation_rate: float = proportion("A further rate, on the fish that those leave")
     prob_below: float = proportion("Chance of an escapement below the reference point")
+    exploitation_years: str = _exploitation_years()
+    note: str = column("What else the chances rest on", optional=True)
 
 
 DERIVED_SERIES = Table(DerivedSeries, "derived_series", key=("stock", "quantity", "return_year"))

@@ -22,7 +22,8 @@ def _numerical_error() -> Any:
 
 def _flagged() -> Any:
     return column(
-        f"Whether numerical_error is above {MAX_NUMERICAL_ERROR}; if so, distrust the row"
+        f"Whether to distrust the row: numerical_error is above {MAX_NUMERICAL_ERROR}, or an input "
+        "is doubtful"
     )
 
 
@@ -78,7 +79,10 @@ class SurvivalWarnings(pa.DataFrameModel):
     prob_critical: float = proportion("Chance that survival is at or below critical_survival")
     cost_if_warned: float = column("Expected cost of warning: that of a false warning × its chance")
     cost_if_not_warned: float = column("Expected cost of not warning: that of a miss × its chance")
-    warning: bool = column("Whether warning has the lower expected cost")
+    warning: bool = column(
+        "Whether warning has the lower expected cost; empty if a doubtful input bars an all-clear",
+        nullable=True,
+    )
     too_close: bool = column("Whether the two costs are too close to call")
     numerical_error: float = _numerical_error()
     flagged: bool = _flagged()

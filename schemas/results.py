@@ -171,6 +171,7 @@ class Advisories(pa.DataFrameModel):
     stock: str = stock_name(optional=True)
     table_name: str = column("Table or view that holds the rows")
     message: str = column("What was found, and what to do")
+    flagged: bool = column("Whether it bars a final issue of the stock's forecasts", optional=True)
 
 
 FORECAST_KEY = ("stock", "quantity", "year", "model")

@@ -171,7 +171,8 @@ class TagRecoveries(pa.DataFrameModel):
 
 class TagSurvival(pa.DataFrameModel):
     """Post-season survival and exploitation from tags, for each brood at each age. They are empty
-    unless ten fish escaped, nine tenths of all the tags were expanded, and no rows overlap."""
+    unless the year is complete, ten fish escaped, nine tenths of all the tags were expanded, and no
+    rows overlap."""
 
     stock: str = stock_name()
     brood_year: int = column("Brood of the fish")
@@ -184,6 +185,7 @@ class TagSurvival(pa.DataFrameModel):
     survival: float = column("Their sum over the fish tagged", "proportion", optional=True)
     exploitation_rate: float = column("Catch over that sum", "proportion", optional=True)
     followed: bool = column("Whether this is the age in the settings, which the forecasts use")
+    complete: bool = column("Whether the year's recoveries are taken to be all in", optional=True)
 
 
 TAG_STOCKS = Table(TagStocks, "tag_stocks", key=("tag_code",))

@@ -24,6 +24,10 @@ def _minutes(meaning: str) -> Any:
     return column(meaning, "minutes", optional=True, ge=0, le=1440)
 
 
+def _flagged() -> Any:
+    return column("Whether the forecast behind it is flagged", optional=True)
+
+
 class TestFishery(pa.DataFrameModel):
     """Catches of a test fishery, by set or by day, or any other daily index of a run. Leave out a
     day that was not fished. A catch without effort is kept, but not used."""
@@ -128,16 +132,20 @@ class GoalChances(_Decision):
     goal: str = column("Name of the goal")
     fish: float = fish_count("Size of the goal")
     prob_above: float = proportion("Chance that run_size is larger")
+    flagged: bool = _flagged()
 
 
 class HarvestAdvice(_Decision):
     """The highest harvest rule of the settings that is met, for each day on which one applies."""
 
-    action: str = column("What the rule says to do; No opening if none is met")
+    action: str = column(
+        "What the rule says to do; No opening if none is met, and No advice on a doubtful input"
+    )
     harvest_rate: float = proportion("Harvest rate that it allows")
     run_above: float = fish_count("Its trigger; the lowest trigger if none is met")
     prob_above: float = proportion("Chance that the rule's share of the run exceeds the trigger")
     potential_catch: float = column("The rate times that share of the median run", "fish", ge=0)
+    flagged: bool = _flagged()
 
 
 _SET_KEY = ("fishery", "stock", "date", "set_number")

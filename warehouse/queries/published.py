@@ -12,7 +12,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
-from warehouse.store.migrations import readable_format
+from warehouse.store.migrations import latest_format, readable_format
 from warehouse.workspace import OFFLINE, Workspace
 
 
@@ -38,17 +38,24 @@ def open_published(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
             raise UserError(f"{path} is missing. `salmoncast refresh` publishes it again.")
         raise workspace.not_a_workspace()
     with ExitStack() as stack:
+
+        def copied() -> Path:
+            return Path(shutil.copy(path, stack.enter_context(tempfile.TemporaryDirectory())))
+
         try:
             db = _connect(path)
         except duckdb.IOException as error:
             if "lock" not in str(error):
                 raise UserError(f"{error}\n`salmoncast refresh` publishes a new copy.") from None
             # R and most SQL clients open a file for writing by default, which locks readers out.
-            folder = stack.enter_context(tempfile.TemporaryDirectory())
-            db = _connect(Path(shutil.copy(path, folder)))
-        with db:
-            readable_format(db)
-            yield db
+            db = _connect(copied())
+        if readable_format(stack.enter_context(db)) < latest_format():
+            # Until a command writes and upgrades the store, a query reads an upgraded copy.
+            from warehouse.store.database import upgrade_copy
+
+            upgrade_copy(copy := copied())
+            db = stack.enter_context(_connect(copy))
+        yield db
 
 
 def fetch(db: DuckDBPyConnection, query: str, **parameters: object) -> Rows:

@@ -67,6 +67,13 @@ def scratch_store() -> Iterator[DuckDBPyConnection]:
         yield db
 
 
+def upgrade_copy(path: Path) -> None:
+    """Bring a copy that is no workspace's store up to date."""
+    with _connect(path) as db, transaction(db):
+        migrations.migrate(db, migrations.readable_format(db))
+        _lay_out(db)
+
+
 @contextmanager
 def transaction(db: DuckDBPyConnection, *, commit: bool = True) -> Iterator[None]:
     db.begin()

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
+from warehouse.sql_files import read_sql
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,11 @@ class Migration:
     sql: str
 
 
-MIGRATIONS: tuple[Migration, ...] = ()
+MIGRATIONS = (Migration(2, "flags and caveats", read_sql(__file__, "format_2")),)
 
 
 def latest_format() -> int:
-    return MIGRATIONS[-1].version if MIGRATIONS else 1
+    return MIGRATIONS[-1].version
 
 
 def readable_format(db: DuckDBPyConnection) -> int:

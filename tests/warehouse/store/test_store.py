@@ -11,6 +11,8 @@ from tests.samples import returns_csv
 from warehouse.store import lock, migrations
 from warehouse.store.migrations import Migration
 
+NEXT = migrations.latest_format() + 1
+
 OLD_DUCKDB = Path(sys.prefix) / "duckdb-1.4"
 
 
@@ -113,22 +115,24 @@ def test_a_newer_format_is_refused_by_writers_and_readers(user):
 
 def test_a_migration_runs_once_after_a_backup(user, monkeypatch):
     user.load(returns_csv())
-    step = Migration(2, "double", "UPDATE returns_history SET fish = 2 * fish")
+    step = Migration(NEXT, "double", "UPDATE returns_history SET fish = 2 * fish")
     monkeypatch.setattr(migrations, "MIGRATIONS", (step,))
-    assert "Upgrading the store to format 2" in user.run("refresh").err
+    assert f"Upgrading the store to format {NEXT}" in user.run("refresh").err
     user.run("refresh")
-    assert user.sql("SELECT max(fish), max(version) FROM returns, store_format") == [(3000, 2)]
-    with duckdb.connect(user.root / "store" / "format-1-backup.duckdb") as backup:
+    assert user.sql("SELECT max(fish), max(version) FROM returns, store_format") == [(3000, NEXT)]
+    with duckdb.connect(user.root / "store" / f"format-{NEXT - 1}-backup.duckdb") as backup:
         assert backup.execute("SELECT max(fish) FROM returns").fetchone() == (1500,)
 
 
 def test_a_migration_that_would_lose_rows_is_rolled_back(user, monkeypatch):
     user.load(returns_csv())
     with monkeypatch.context() as patch:
-        patch.setattr(migrations, "MIGRATIONS", (Migration(2, "bad", "TRUNCATE returns_history"),))
+        patch.setattr(
+            migrations, "MIGRATIONS", (Migration(NEXT, "bad", "TRUNCATE returns_history"),)
+        )
         assert "would lose rows of returns_history" in user.run("refresh", expect=1).err
     user.run("refresh")
-    assert user.sql("SELECT count(*), max(version) FROM returns, store_format") == [(12, 1)]
+    assert user.sql("SELECT count(*), max(version) FROM returns, store_format") == [(12, NEXT - 1)]
 
 
 def test_a_store_from_before_a_table_was_added_gains_it(user):
