@@ -159,7 +159,7 @@ class _Body:
             is_word
             or self._is_summary(row)
             or _is_note(next(filter(None, row.cells)))
-            or not (is_cut_short or any(map(is_figure, row.cells)))
+            or not (self.time is None or is_cut_short or any(map(is_figure, row.cells)))
         )
 
 

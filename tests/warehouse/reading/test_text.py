@@ -134,3 +134,7 @@ def test_a_supplied_column_fills_every_row_and_is_checked_once():
     overruled = read(text, set={"stock": "A", "fish": "3"})
     assert overruled.rows["fish"].to_list() == [3, 3]
     assert overruled.notes[0] == '--set fish takes the place of the column "fish".'
+
+
+def test_a_last_stock_with_nothing_beside_its_name_is_no_remark():
+    assert read("stock,species\nAlder,coho\nBirch,\n").rows["stock"].to_list() == ["Alder", "Birch"]
