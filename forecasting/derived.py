@@ -7,15 +7,33 @@ import numpy as np
 
 from forecasting.arrays import Bools, Floats
 
+_YEARS_TO_SHOW_LARGEST = 10
+
 
 def average_stream(counts: Floats) -> tuple[Floats, float]:
     """Holtby et al. (2000), equation 7: each year's mean share of its streams' largest counts, and
     the mean of those largest counts. Their product is the escapement of the average stream."""
     largest = np.nan_to_num(counts).max(axis=1)
+    return _mean_share(counts, largest), float(largest.sum() / max(np.count_nonzero(largest), 1))
+
+
+def linked_average_stream(counts: Floats) -> tuple[Floats, float]:
+    """Equation 7, but a stream with few years has not shown its largest count. That is taken to be
+    what makes its shares match the established streams' in the years that it has."""
+    years = np.isfinite(counts).sum(axis=1) * (np.nan_to_num(counts).max(axis=1) > 0)
+    is_established = years >= min(_YEARS_TO_SHOW_LARGEST, (years.max() + 1) // 2)
+    pmax, mean_largest = average_stream(counts[is_established])
+    linked = np.isfinite(counts) & np.isfinite(pmax)
+    own, theirs = np.where(linked, counts, 0).sum(axis=1), linked @ np.nan_to_num(pmax)
+    seen = np.nan_to_num(counts).max(axis=1)
+    implied = np.where((own > 0) & (theirs > 0), np.maximum(own / theirs.clip(1e-12), seen), 0)
+    return _mean_share(counts, np.where(is_established, seen, implied)), mean_largest
+
+
+def _mean_share(counts: Floats, largest: Floats) -> Floats:
     shares = counts[largest > 0] / largest[largest > 0, None]
     surveyed = np.isfinite(shares).sum(axis=0)
-    pmax = np.nansum(shares, axis=0) / np.where(surveyed, surveyed, np.nan)
-    return pmax, float(largest.sum() / max(len(shares), 1))
+    return np.asarray(np.nansum(shares, axis=0) / np.where(surveyed, surveyed, np.nan))
 
 
 def contingency_fill(table: Floats) -> Floats:

@@ -48,6 +48,17 @@ class StudentT:
 
 
 @dataclass(frozen=True)
+class Scaled:
+    """Another distribution's quantity, times a known factor."""
+
+    base: Distribution
+    factor: float
+
+    def quantiles(self, levels: Floats = LEVELS) -> Floats:
+        return self.factor * self.base.quantiles(levels)
+
+
+@dataclass(frozen=True)
 class Tabulated:
     """A distribution held as rising `values` with `weights` that sum to one: a grid, or draws."""
 

@@ -60,7 +60,9 @@ class Forecasts(Quantiles):
     )
     past_years: int = column("Number of years behind past_rmse", optional=True, ge=0)
     recommended_by: str = column(
-        "For the recommended model: ensemble, lowest_rmse, best_naive or override", optional=True
+        "For the recommended model: ensemble, lowest_rmse, best_naive, override, sum_of_parts or "
+        "smolts",
+        optional=True,
     )
     best_naive: bool = column("Whether this is the naive model with the lowest past RMSE")
 

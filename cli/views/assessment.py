@@ -17,9 +17,10 @@ def assessment(found: Assessment) -> None:
         )
         table("By age", ("Model", "Age", "Forecast", "90% interval"), rows, right=(1, 2, 3))
     for r in found.escapement.records():
+        years = f" (the mean of {r['exploitation_years']})" if r["exploitation_years"] else ""
         standing = [r["status"], r["share_of_s_max"] and f"{percent(r['share_of_s_max'])} of S_max"]
         paragraph(
-            f"Escapement at an exploitation rate of {percent(r['exploitation_rate'])}: "
+            f"Escapement at an exploitation rate of {percent(r['exploitation_rate'])}{years}: "
             + ", ".join(
                 filter(
                     None,
@@ -55,3 +56,5 @@ def _risks(risks: Rows) -> None:
             ),
             right=range(1, 8),
         )
+        if note := risks.records()[0]["note"]:
+            paragraph(f"{note}.")

@@ -1,7 +1,7 @@
 """The one loop that runs pre-season models, handing each only what was known at the time."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -19,7 +19,7 @@ from forecasting.scales import Scale
 from forecasting.scores import YEARS_BEFORE_FIRST_HINDCAST
 from forecasting.series import Series
 
-_YEARS_THAT_SHOW_A_LINE = 6
+_YEARS_THAT_SHOW_A_LINE, _YEARS_OF_A_PINK_LINE = 6, 3
 Rule = Literal["ensemble", "lowest_rmse", "best_naive"]
 _LIMIT = f"{naive.MAX_FOLD_BEYOND_RECORD}-fold outside the record"
 _NAIVE = frozenset(model.name for model in naive.MODELS)
@@ -32,6 +32,7 @@ class YearForecast:
     `previous` is the last of the `earlier_years`' observations.
     `notes` holds a caution for a model that has quantiles, and the reason for one that has none.
     `comparison` is that of the published models, and `chosen` the model that each rule takes.
+    A model that is `built` from other forecasts goes before that rule's choice.
     """
 
     year: int
@@ -44,10 +45,12 @@ class YearForecast:
     weights: Mapping[str, float]
     comparison: Choice | None
     chosen: Mapping[Rule, str]
+    built: Mapping[Rule, str] = field(default_factory=dict)
 
     def recommended(self, rule: Rule) -> str | None:
         """If that rule has nothing to choose from, another decides."""
-        return self.chosen.get(rule) or next(iter(self.chosen.values()), None)
+        chosen = self.chosen.get(rule) or next(iter(self.chosen.values()), None)
+        return self.built.get(rule, chosen)
 
 
 @dataclass(frozen=True)
@@ -63,10 +66,13 @@ class Backtest:
         return [year for year in self.past if year.earlier_years >= YEARS_BEFORE_FIRST_HINDCAST]
 
 
-def next_year(observed: Collection[int]) -> int:
-    """Pink salmon that return only in odd or even years have none in between."""
-    is_one_line = len(observed) >= _YEARS_THAT_SHOW_A_LINE and len({y % 2 for y in observed}) == 1
-    return max(observed) + (2 if is_one_line else 1)
+def next_year(observed: Collection[int], species: str | None = None) -> int:
+    """Pink salmon that return only in odd or even years have none in between. Of another species,
+    or of none, it takes more years to show that."""
+    is_pink = "pink" in (species or "").casefold()
+    latest = sorted(observed)[-(_YEARS_OF_A_PINK_LINE if is_pink else _YEARS_THAT_SHOW_A_LINE) :]
+    is_shown = len(latest) >= (2 if is_pink else _YEARS_THAT_SHOW_A_LINE)
+    return latest[-1] + (2 if is_shown and len({year % 2 for year in latest}) == 1 else 1)
 
 
 def backtest(history: History, year: int, models: Sequence[Model] = MODELS) -> Backtest:
@@ -155,7 +161,7 @@ def _near_the_record(prediction: Prediction, known: History) -> Prediction:
 def _across_gap(known: History, year: int) -> tuple[float, str | None]:
     """How much less sure the level is for the years that are missing, and a note of them."""
     years = known.target.years.tolist()
-    if len(years) < dynamic.MIN_YEARS or year <= next_year(years):
+    if len(years) < dynamic.MIN_YEARS or year <= (following := next_year(years, known.species)):
         return 1.0, None
-    near, far = (dynamic.own_level(known, each).spread for each in (next_year(years), year))
+    near, far = (dynamic.own_level(known, each).spread for each in (following, year))
     return max(far / near, 1.0), f"has no value since {years[-1]}"

@@ -80,11 +80,14 @@ def predict(
     return Fit(location, float(variance) ** 0.5, freedom)
 
 
+def cycle_of(species: str | None) -> int:
+    name = (species or "").casefold()
+    return next((cycle for kind, cycle in CYCLE_OF_SPECIES.items() if kind in name), 1)
+
+
 @lru_cache
 def _log_priors(species: str | None) -> Floats:
-    name = (species or "").casefold()
-    own = next((cycle for kind, cycle in CYCLE_OF_SPECIES.items() if kind in name), 1)
-    return np.log(np.where(np.isin(_CYCLE[:, 0], (1, own)), 1, _UNLIKELY_CYCLE))
+    return np.log(np.where(np.isin(_CYCLE[:, 0], (1, cycle_of(species))), 1, _UNLIKELY_CYCLE))
 
 
 @lru_cache(maxsize=200)

@@ -35,7 +35,7 @@ def standing(value: float, record: Floats) -> Standing | None:
     )
 
 
-def chances_below(total_return: Distribution, exploitation_rate: float, spawners: float) -> Floats:
+def chances_below(escapement: Distribution, spawners: float) -> Floats:
     """For each of `ADDED_RATES`, taken from what the assumed fisheries leave."""
-    needed = spawners / ((1 - exploitation_rate) * (1 - ADDED_RATES))
-    return np.asarray(np.interp(needed, total_return.quantiles(_LEVELS), _LEVELS, left=0, right=1))
+    needed = spawners / (1 - ADDED_RATES)
+    return np.asarray(np.interp(needed, escapement.quantiles(_LEVELS), _LEVELS, left=0, right=1))

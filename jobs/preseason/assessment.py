@@ -7,49 +7,89 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from forecasting.arrays import Floats
-from forecasting.distributions import P50
+from forecasting.distributions import P50, Distribution
 from forecasting.errors import CannotForecastError
 from forecasting.preseason import outlook, stock_recruit
 from forecasting.preseason.backtest import YearForecast
+from forecasting.preseason.exploitation import Assumed, assumed_rate
 from forecasting.series import Series
-from jobs.preseason.inputs import Subject
-from jobs.shared.rows import Row, quantile_columns
+from jobs.preseason.subject import Subject
+from jobs.shared.rows import Row, listed, quantile_columns
 from schemas.assessment import BROOD_TABLE, HARVEST_RISK, OUTLOOK, REFERENCE_POINTS
+from schemas.results import SKIPPED_MODELS
 from schemas.settings.preseason import ReferencePointSettings
 from schemas.table import Table
 
-_YEARS_OF_EXPLOITATION = 3
+_YEARS_A_RATE_KEEPS = 5
+_NO_RATE = "needs spawners beside the returns, exploitation rates, or the setting exploitation_rate"
 
 
 def assessment(
     subject: Subject, forecast: YearForecast, chosen: str | None, references: ReferencePointSettings
 ) -> Mapping[Table, list[Row]]:
     history = subject.history
-    rows: dict[Table, list[Row]] = {
-        OUTLOOK: list(_standings(forecast, chosen, history.target.values, 1))
-    }
+    standings = _standings(forecast.quantiles, chosen, history.target.values)
+    rows: dict[Table, list[Row]] = {OUTLOOK: list(standings)}
     s_max = None
     if len(history.spawners) or subject.broods:
         rows[BROOD_TABLE], points, s_max = _stock_and_recruitment(subject)
         rows[REFERENCE_POINTS] = [points]
-    rate = _assumed_exploitation(subject)
-    if rate is None or chosen is None:
+    assumed = _assumed_exploitation(subject)
+    if assumed and subject.quantity == "total_return":
+        rows[OUTLOOK] += _after_fishing(forecast, chosen, assumed, history.spawners.values, s_max)
+    if not (subject.is_assessed and (levels := _levels(references, s_max))):
         return rows
-    for row in _standings(forecast, chosen, history.spawners.values, 1 - rate):
-        share = forecast.quantiles[str(row["model"])][P50] * (1 - rate) / s_max if s_max else None
-        after_fishing = {"quantity": "escapement_after_fishing", "exploitation_rate": rate}
-        rows[OUTLOOK].append(row | after_fishing | {"share_of_s_max": share})
-    rows[HARVEST_RISK] = list(_risks(forecast, chosen, rate, _levels(references, s_max)))
+    distribution = forecast.predictions[chosen].distribution if chosen else None
+    if distribution and assumed:
+        said: Row = {"model": chosen, "note": _note(subject, assumed), **_described(assumed)}
+        rows[HARVEST_RISK] = [said | row for row in _risks(assumed.leaves(distribution), levels)]
+    else:
+        reason = _NO_RATE if distribution else "has no forecast to set against the reference points"
+        rows[SKIPPED_MODELS] = [{"model": HARVEST_RISK.name, "reason": reason, "in_season": False}]
     return rows
 
 
 def _standings(
-    forecast: YearForecast, chosen: str | None, record: Floats, kept: float
+    quantiles: Mapping[str, Floats], chosen: str | None, record: Floats
 ) -> Iterator[Row]:
-    for model, quantiles in forecast.quantiles.items():
-        standing = outlook.standing(kept * quantiles[P50], record)
+    for model, own in quantiles.items():
+        standing = outlook.standing(own[P50], record)
         identity = {"model": model, "recommended": model == chosen}
-        yield quantile_columns(kept * quantiles) | identity | (vars(standing) if standing else {})
+        yield quantile_columns(own) | identity | (vars(standing) if standing else {})
+
+
+def _after_fishing(
+    forecast: YearForecast,
+    chosen: str | None,
+    assumed: Assumed,
+    record: Floats,
+    s_max: float | None,
+) -> Iterator[Row]:
+    left = {
+        model: assumed.leaves(prediction.distribution).quantiles()
+        for model, prediction in forecast.predictions.items()
+        if prediction.distribution
+    }
+    for row, quantiles in zip(_standings(left, chosen, record), left.values(), strict=True):
+        share = quantiles[P50] / s_max if s_max else None
+        yield (
+            row
+            | _described(assumed)
+            | {"quantity": "escapement_after_fishing", "share_of_s_max": share}
+        )
+
+
+def _described(assumed: Assumed) -> Row:
+    return {"exploitation_rate": assumed.rate, "exploitation_years": listed(assumed.years) or None}
+
+
+def _note(subject: Subject, assumed: Assumed) -> str | None:
+    if subject.quantity == "escapement":
+        return "The forecast is of escapement, so the usual fisheries are in it already"
+    is_old = assumed.years and assumed.years[-1] < subject.year - _YEARS_A_RATE_KEEPS
+    return (
+        f"The exploitation rate has not been measured since {assumed.years[-1]}" if is_old else None
+    )
 
 
 def _broods(subject: Subject) -> tuple[Series, Floats]:
@@ -84,14 +124,13 @@ def _stock_and_recruitment(subject: Subject) -> tuple[list[Row], Row, float | No
     return table, asdict(points) | {"broods": line.cases}, points.s_max
 
 
-def _assumed_exploitation(subject: Subject) -> float | None:
-    """As stated, or else the mean of the last three rates, as in the paper."""
-    if subject.quantity != "total_return":
-        return None
-    if subject.settings.exploitation_rate is not None:
-        return subject.settings.exploitation_rate
-    recent = subject.exploitation.known_before(subject.year).values[-_YEARS_OF_EXPLOITATION:]
-    return float(recent.mean()) if len(recent) else None
+def _assumed_exploitation(subject: Subject) -> Assumed | None:
+    """What is still to be taken from the quantity that is forecast."""
+    if subject.quantity == "escapement":
+        return Assumed(0.0)
+    if subject.settings.exploitation_rate is not None and subject.unit == "fish":
+        return Assumed(subject.settings.exploitation_rate)
+    return assumed_rate(subject.exploitation, subject.year, subject.history.species)
 
 
 def _levels(references: ReferencePointSettings, s_max: float | None) -> Mapping[str, float]:
@@ -104,20 +143,13 @@ def _levels(references: ReferencePointSettings, s_max: float | None) -> Mapping[
     return derived | references.spawners
 
 
-def _risks(
-    forecast: YearForecast, model: str, rate: float, levels: Mapping[str, float]
-) -> Iterator[Row]:
-    distribution = forecast.predictions[model].distribution
-    if distribution is None:
-        return
+def _risks(escapement: Distribution, levels: Mapping[str, float]) -> Iterator[Row]:
     for name, spawners in levels.items():
-        chances = outlook.chances_below(distribution, rate, spawners)
+        chances = outlook.chances_below(escapement, spawners)
         for added, chance in zip(outlook.ADDED_RATES.tolist(), chances.tolist(), strict=True):
             yield {
-                "model": model,
                 "reference_point": name,
                 "spawners": spawners,
-                "exploitation_rate": rate,
                 "added_exploitation_rate": added,
                 "prob_below": chance,
             }

@@ -1,25 +1,70 @@
 """Running a series' backtest, with the models that its settings add."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from scipy.special import logit, ndtri
 
 from forecasting.distributions import P10, P50, P90
+from forecasting.preseason import built
 from forecasting.preseason.backtest import Backtest, Rule, YearForecast, backtest
 from forecasting.preseason.history import Indicator
 from forecasting.preseason.line import PublishedLine
-from forecasting.preseason.model import Model
+from forecasting.preseason.model import Model, Prediction
 from forecasting.preseason.models import covariates, indicators, sibling
 from forecasting.preseason.models.registry import MODELS
 from forecasting.series import Series
-from jobs.preseason.inputs import Subject
+from jobs.preseason.subject import Subject
 from jobs.shared.stock_settings import override
 from schemas.settings import Override
 from schemas.settings.preseason import Published
 
 
 def run_backtest(subject: Subject, rule: Rule) -> Backtest:
+    result = _direct(subject, rule)
+    if subject.unit == "fish" and len(subject.history.smolts):
+        result = built.with_model(result, built.SMOLTS, rule, _from_smolts(subject, rule))
+    if subject.parts:
+        parts = {name: _record(part, rule) for name, part in subject.parts.items()}
+        result = built.with_model(result, built.SUM, rule, built.sum_of_parts(parts))
+    return result
+
+
+def _from_smolts(subject: Subject, rule: Rule) -> Callable[[int], Prediction]:
+    def own() -> built.Record:
+        # A published line in a covariate is for the count, and not for its rate.
+        links = {name: link for name, link in subject.links.items() if not link.published}
+        settings = subject.settings.model_copy(update={"override": []})
+        rate = replace(
+            subject, history=built.per_smolt(subject.history), links=links, settings=settings
+        )
+        return _recommended_in(_direct(rate, rule), rate, rule)
+
+    survival = None
+    if stated := subject.survival:
+        survival = _record(replace(stated, year=max(stated.year, subject.year)), rule)
+    return built.from_smolts(subject.history, cache(own), survival)
+
+
+def _record(subject: Subject | None, rule: Rule) -> built.Record:
+    if subject is None:
+        return built.Record({}, Series())
+    return _recommended_in(run_backtest(subject, rule), subject, rule)
+
+
+def _recommended_in(result: Backtest, subject: Subject, rule: Rule) -> built.Record:
+    forecasts = {
+        year.year: distribution
+        for year in (*result.past, result.forecast)
+        if (model := recommended(subject, year, rule))
+        and (distribution := year.predictions[model].distribution)
+    }
+    return built.Record(forecasts, subject.history.target.as_first_known())
+
+
+def _direct(subject: Subject, rule: Rule) -> Backtest:
     history = subject.history
     link = (
         subject.settings.cross_stock

@@ -8,12 +8,12 @@ import numpy as np
 from forecasting import derived
 from forecasting.series import Series
 from jobs.preseason.records import AnnualRecords
-from jobs.shared.stock_settings import of_stock
+from jobs.shared.stock_settings import excluded_years, of_stock
 from jobs.shared.yearly import ByStock, ByYear
 from schemas.settings import Settings
 from warehouse.spelling import name_key
 
-REPORTED = "reported"
+REPORTED, AVERAGE_STREAM, ADULTS = "reported", "average-stream", "adults from smolts"
 ALL_YEARS = 9999
 
 
@@ -140,12 +140,20 @@ class Derivation:
         reported = {
             year: Value(count) for year, count in self._known(self.records.returns, stock).items()
         }
-        return {**values, **self._sum(stock, "total_return"), **reported}
+        # An indicator's adults may be only part of a stock, so they never extend another record.
+        adults = self._known(self.records.cohorts, stock)
+        found = {**values, **self._sum(stock, "total_return"), **reported}
+        has_others = bool(found or self.records.returns.get(stock))
+        return (
+            found if has_others else {year: Value(count, ADULTS) for year, count in adults.items()}
+        )
 
     def _sum(self, stock: str, quantity: str) -> Values:
-        """In the years that all the parts have."""
-        parts = [self.series(name, quantity) for name in of_stock(self.settings, stock).sum_of]
+        """In the years that all the parts have, and that none excludes."""
+        names = of_stock(self.settings, stock).sum_of
+        parts = [self.series(name, quantity) for name in names]
         years = set.intersection(*map(set, parts)) if parts else set()
+        years -= {year for name in names for year in excluded_years(self.settings, name, quantity)}
         return {
             y: Value(sum(p[y].fish for p in parts), "summed", any(p[y].filled for p in parts))
             for y in years
@@ -175,10 +183,13 @@ class Derivation:
                 for y, total, n in totals
                 if np.isfinite(total)
             }
-        pmax, largest = derived.average_stream(table)
+        is_printed = own.streams == "equation_7"
+        pmax, largest = (derived.average_stream if is_printed else derived.linked_average_stream)(
+            table
+        )
         shares = zip(years.tolist(), pmax.tolist(), surveyed, strict=True)
         return {
-            y: Value(p * largest, "average-stream", False, n, p)
+            y: Value(p * largest, AVERAGE_STREAM, False, n, p)
             for y, p, n in shares
             if np.isfinite(p)
         }

@@ -1,62 +1,33 @@
 """The warehouse's yearly records, gathered into the histories that pre-season models take."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache, partial
 
 from duckdb import DuckDBPyConnection
 
 from forecasting.preseason.backtest import next_year
+from forecasting.preseason.exploitation import yearly_rates
 from forecasting.preseason.history import History
-from forecasting.preseason.regional import MIN_STOCKS, year_effects
 from forecasting.scales import Scale
 from forecasting.series import Series
 from jobs.preseason import ages
 from jobs.preseason.covariate_links import covariate_series, links_of, measurements
-from jobs.preseason.derivation import Derivation, fish
+from jobs.preseason.derivation import ADULTS, AVERAGE_STREAM, Derivation, fish
+from jobs.preseason.links import linked
 from jobs.preseason.records import AnnualRecords
+from jobs.preseason.subject import RATES, Subject
 from jobs.shared.rows import listed
 from jobs.shared.stock_settings import excluded_years, exclusions, of_stock, stock_names
 from jobs.shared.yearly import by_year
-from schemas.settings import Settings, StockSettings
-from schemas.settings.preseason import CovariateLink
+from schemas.settings import Settings
 from warehouse.spelling import name_key
-
-_RATES = ("marine_survival", "inside_share")
-
-
-@dataclass(frozen=True)
-class Subject:
-    """A series to forecast for `year`, with notes on what was left out of its history.
-
-    `indicator` is the survival that its cross-stock or wild-scalar model leans on. `broods` are
-    the spawners and the recruits that were loaded as such, for the series that carries the stock's
-    reference points.
-    """
-
-    stock: str
-    quantity: str
-    year: int
-    history: History
-    notes: Sequence[str]
-    settings: StockSettings
-    links: Mapping[str, CovariateLink]
-    exploitation: Series
-    broods: tuple[Series, Series] | None = None
-    indicator: "Subject | None" = None
-
-    @property
-    def unit(self) -> str:
-        return "proportion" if self.quantity in _RATES else "fish"
 
 
 def subjects(db: DuckDBPyConnection, settings: Settings) -> list[Subject]:
     gatherer = _Gatherer(db, settings)
     gathered = (gatherer.subject(*key) for key in gatherer.series_keys())
-    found = _with_regions(db, list(filter(None, gathered)))
-    survival = {name_key(s.stock): s for s in found if s.quantity == "marine_survival"}
-    return [_with_indicator(subject, survival) for subject in found]
+    return linked(db, list(filter(None, gathered)))
 
 
 class _Gatherer:
@@ -91,10 +62,11 @@ class _Gatherer:
         informed = [int(series.years[-1]) for series in covariates.values() if len(series)]
         if not (observed or informed):
             return None
-        year = max(next_year(observed) if observed else max(informed), own.forecast_year or 0)
+        year = self._next_year(stock, quantity) or max(informed)
+        year = max(year, own.forecast_year or 0)
         history = History(
             target=self._series(stock, quantity, observed),
-            scale=Scale.LOGIT if quantity in _RATES else Scale.LOG,
+            scale=Scale.LOGIT if quantity in RATES else Scale.LOG,
             species=self.species.get(stock),
             covariates=covariates,
         )
@@ -110,11 +82,56 @@ class _Gatherer:
         if quantity == "total_return":
             exploitation = Series.of(self.derivation().exploitation(stock))
             history = self._with_broods(stock, history, exploitation)
-        notes, broods = self._notes(stock, quantity), self._loaded_broods(stock, quantity)
-        return Subject(stock, quantity, year, history, notes, own, links, exploitation, broods)
+            spawners = Series.of(fish(self.derivation().series(stock, "escapement")))
+            spawners = spawners.without(excluded_years(self.settings, stock, "escapement"))
+            exploitation = yearly_rates(exploitation, history.target, spawners)
+        return Subject(
+            stock,
+            quantity,
+            year,
+            history,
+            self._notes(stock, quantity),
+            own,
+            links,
+            exploitation,
+            is_assessed=quantity == self._assessed(stock),
+            is_cohort=ADULTS in self._sources(stock, quantity),
+            broods=self._loaded_broods(stock, quantity),
+        )
+
+    def _next_year(self, stock: str, quantity: str) -> int:
+        """0 if there is no such series."""
+        observed = self.targets.get((stock, quantity))
+        return next_year(observed, self.species.get(stock)) if observed else 0
+
+    def _sources(self, stock: str, quantity: str) -> str:
+        is_built = quantity in ("total_return", "escapement")
+        values = self.derivation().series(stock, quantity).values() if is_built else ()
+        return ", ".join({value.source for value in values})
+
+    def _assessed(self, stock: str) -> str | None:
+        """Its return, unless its escapement is forecast too and is the more recent, or the return
+        cannot be turned into one."""
+        returns, spawners = (
+            self._next_year(stock, each) for each in ("total_return", "escapement")
+        )
+        is_rated = (
+            of_stock(self.settings, stock).exploitation_rate is not None
+            or self.derivation().exploitation(stock)
+            or self.targets.get((stock, "total_return"), {}).keys()
+            & self.targets.get((stock, "escapement"), {}).keys()
+        )
+        if spawners and (
+            spawners > returns + 1
+            or not (returns and is_rated)
+            or ADULTS in self._sources(stock, "total_return")
+        ):
+            return "escapement"
+        counts = ("total_return", "terminal_run", "production")
+        return next((each for each in counts if (stock, each) in self.targets), None)
 
     def _loaded_broods(self, stock: str, quantity: str) -> tuple[Series, Series] | None:
-        carrier = "total_return" if (stock, "total_return") in self.targets else "escapement"
+        carrier = "total_return" if self._next_year(stock, "total_return") else "escapement"
         if stock not in self.recruits or quantity != carrier:
             return None
         spawners = fish(self.derivation().series(stock, "escapement"))
@@ -160,47 +177,17 @@ class _Gatherer:
             for e in exclusions(self.settings, stock, quantity)
         ]
         reasons.insert(0, (set(self.incomplete.get((stock, quantity), ())), "ages incomplete"))
-        return [f"leaves out {listed(years)}: {reason}" for years, reason in reasons if years]
-
-
-def _with_regions(db: DuckDBPyConnection, found: Sequence[Subject]) -> list[Subject]:
-    """A region's stocks share a species and a quantity.
-
-    Sums and second data sets add nothing new.
-    """
-    query = "SELECT stock, (region, species), alternative_to FROM stocks WHERE region NOT NULL"
-    stocks = db.execute(query).fetchall()
-    region = {stock: key for stock, key, _ in stocks}
-    repeats = {stock for stock, _, alternative_to in stocks if alternative_to}
-    groups: dict[object, list[History]] = defaultdict(list)
-    for s in found:
-        if s.stock in region and s.stock not in repeats and not s.settings.sum_of:
-            groups[region[s.stock], s.quantity].append(s.history)
-    effects = {
-        key: year_effects([history.target for history in group], group[0].scale)
-        for key, group in groups.items()
-        if len(group) >= MIN_STOCKS
-    }
-    return [
-        replace(
-            s, history=replace(s.history, regional=effects[key].where(effects[key].years < s.year))
-        )
-        if (key := (region.get(s.stock), s.quantity)) in effects
-        else s
-        for s in found
-    ]
-
-
-def _with_indicator(subject: Subject, survival: Mapping[str, Subject]) -> Subject:
-    """Each stock leaves `survival` on the way down, so a chain that loops back ends there."""
-    own, name = subject.settings, None
-    if subject.quantity == "marine_survival" and own.cross_stock:
-        name = own.cross_stock.stock
-    elif subject.quantity == "total_return" and own.wild_scalar:
-        name = own.wild_scalar.hatchery
-    if name is None or name_key(name) not in survival:
-        return subject
-    rest = dict(survival)
-    indicator = rest.pop(name_key(name))
-    indicator = replace(indicator, year=max(indicator.year, subject.year))
-    return replace(subject, indicator=_with_indicator(indicator, rest))
+        reasons += [
+            (set(e.years) - observed.keys(), f"for its part {part}, {e.reason}")
+            for part in of_stock(self.settings, stock).sum_of
+            for e in exclusions(self.settings, part, quantity)
+        ]
+        notes = [f"leaves out {listed(years)}: {reason}" for years, reason in reasons if years]
+        kinds = {
+            AVERAGE_STREAM: "is an index of the average stream, and no count of all the fish",
+            ADULTS: "is of the adults from its smolts",
+        }
+        return [
+            *(note for kind, note in kinds.items() if kind in self._sources(stock, quantity)),
+            *notes,
+        ]

@@ -1,19 +1,20 @@
 """Pre-season forecasts, their hindcasts and the skill of each model: a task for each series."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import get_args
 
 from duckdb import DuckDBPyConnection
 
-from forecasting.preseason.backtest import Backtest, Rule, YearForecast
+from forecasting.preseason.backtest import Backtest, Rule, YearForecast, next_year
 from forecasting.preseason.models.dynamic import species_that_matters
 from forecasting.preseason.skill import Scores, model_scores, rule_scores
 from jobs.engine.task import Job, Results, Task, as_results
 from jobs.preseason.assessment import assessment
 from jobs.preseason.backtests import override_of, recommended, run_backtest
-from jobs.preseason.inputs import Subject, subjects
+from jobs.preseason.inputs import subjects
+from jobs.preseason.subject import Subject
 from jobs.shared.rows import Row, joined, quantile_columns
 from jobs.shared.stock_settings import overlaid, override_note
 from schemas import results
@@ -43,7 +44,7 @@ def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
 def _compute(subject: Subject, rule: Rule, references: ReferencePointSettings) -> Results:
     result = run_backtest(subject, rule)
     now, chosen = result.forecast, recommended(subject, result.forecast, rule)
-    rows: Mapping[Table, list[Row]] = {
+    rows: dict[Table, list[Row]] = {
         results.FORECASTS: list(_forecasts(subject, now, rule)),
         results.HINDCASTS: [
             row for year in result.hindcasts for row in _forecasts(subject, year, rule)
@@ -69,8 +70,9 @@ def _compute(subject: Subject, rule: Rule, references: ReferencePointSettings) -
             if name not in now.quantiles and (now.earlier_years or not now.quantiles)
         ],
         results.ADVISORIES: list(_about_species(subject, now, chosen, rule)),
-        **assessment(subject, now, chosen, references),
     }
+    for table, part in assessment(subject, now, chosen, references).items():
+        rows[table] = [*rows.get(table, ()), *part]
     series: Row = {
         "stock": subject.stock,
         "quantity": subject.quantity,
@@ -82,7 +84,8 @@ def _compute(subject: Subject, rule: Rule, references: ReferencePointSettings) -
 
 def _forecasts(subject: Subject, year: YearForecast, rule: Rule) -> Iterator[Row]:
     chosen, override = recommended(subject, year, rule), override_of(subject, year)
-    by = "override" if override else rule if rule in year.chosen else next(iter(year.chosen), None)
+    by: str | None = rule if rule in year.chosen else next(iter(year.chosen), None)
+    by = "override" if override else year.built.get(rule, by)
     past_rmse = year.comparison.past_rmse if year.comparison else {}
     for model, quantiles in year.quantiles.items():
         notes = [
@@ -105,15 +108,25 @@ def _forecasts(subject: Subject, year: YearForecast, rule: Rule) -> Iterator[Row
 def _about_species(
     subject: Subject, now: YearForecast, chosen: str | None, rule: Rule
 ) -> Iterator[Row]:
-    species = species_that_matters(subject.history, subject.year)
-    if not (species and chosen):
+    history = subject.history
+    years = history.target.years.tolist()
+    if not (chosen and years) or history.species or subject.parts:
         return
-    then = run_backtest(replace(subject, history=replace(subject.history, species=species)), rule)
-    own, other = (year.predictions[chosen].median for year in (now, then.forecast))
-    if abs(other - own) > _CHANGE_WORTH_TELLING * own:
+    species, change = species_that_matters(history, subject.year), None
+    if next_year(years) == subject.year < next_year(years, "pink") and subject.unit == "fish":
+        species, change = "pink", f"for {next_year(years, 'pink')}"
+    elif species:
+        then = run_backtest(replace(subject, history=replace(history, species=species)), rule)
+        own, other = (year.predictions[chosen].median for year in (now, then.forecast))
+        change = (
+            f"at {amount(other, 'fish')}"
+            if abs(other - own) > _CHANGE_WORTH_TELLING * own
+            else None
+        )
+    if change:
         message = (
             f"Its species is not set, and as {species} salmon its {words(subject.quantity)} would "
-            f"be forecast at {amount(other, 'fish')}. Load its species into `stocks`."
+            f"be forecast {change}. Load its species into `stocks`."
         )
         yield {"table_name": "stocks", "message": message}
 

@@ -21,12 +21,14 @@ class StreamCount:
 
 @dataclass(frozen=True)
 class AnnualRecords:
-    """`adults` are a hatchery's, and stand in for a total return that it lacks."""
+    """`adults` are a hatchery's, and stand in for a total return that it lacks. `cohorts` are
+    those, or else survival times smolts."""
 
     returns: ByStock
     spawners: ByStock
     exploitation: ByStock
     adults: ByStock
+    cohorts: ByStock
     streams: Mapping[str, Sequence[StreamCount]]
     counted_whole: frozenset[str]
 
@@ -48,6 +50,9 @@ class AnnualRecords:
             spawners=by_year(db, "stock", "fish", spawners),
             exploitation=by_year(db, "stock", "rate", read_sql(__file__, "exploitation_rates")),
             adults=by_year(db, "stock", "adults", "FROM marine_survival"),
+            cohorts=by_year(
+                db, "stock", "coalesce(adults, survival * smolts)", "FROM marine_survival"
+            ),
             streams=streams,
             counted_whole=frozenset(stock for (stock,) in db.execute(whole).fetchall()),
         )

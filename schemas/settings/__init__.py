@@ -56,7 +56,7 @@ class StockSettings(Section):
     tag_codes: list[Text] = []
     release_names: list[Text] = []
 
-    streams: Literal["average", "sum"] = "average"
+    streams: Literal["average", "equation_7", "sum"] = "average"
     counted_streams: list[Text] = []
     fill_from: list[Text] = []
     exploitation_from: Text | None = None

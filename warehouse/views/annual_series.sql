@@ -73,4 +73,5 @@ FROM (
 -- Escapement is forecast only for a stock whose record of it is longer than that of its returns.
 QUALIFY quantity <> 'escapement'
     OR count(value) FILTER (quantity = 'escapement') OVER (PARTITION BY stock)
-        > count(value) FILTER (quantity = 'total_return') OVER (PARTITION BY stock)
+        > count(value) FILTER (quantity = 'total_return' AND source <> 'adults from smolts')
+            OVER (PARTITION BY stock)

@@ -45,8 +45,10 @@ def _wild_scalar(
     indicator, mean, variance = _forecast_of(name, history, year)
     if not (smolts := history.smolts.get(year)):
         raise CannotForecastError(f"has no smolts for the cohort of {year}")
-    years = history.target.years
-    at_hatchery_survival = history.smolts.at(years) * indicator.observed.at(years)
+    years, is_per_smolt = history.target.years, history.scale is Scale.LOGIT
+    at_hatchery_survival = (
+        1 if is_per_smolt else history.smolts.at(years)
+    ) * indicator.observed.at(years)
     ratios = log_or_nan(history.target.values) - log_or_nan(at_hatchery_survival)
     ratios = ratios[np.isfinite(ratios)]
     if len(ratios) < _MIN_RATIOS:
@@ -54,7 +56,7 @@ def _wild_scalar(
             f"needs {_MIN_RATIOS} years of smolts, return and {name}'s survival; has {len(ratios)}"
         )
     scalar = stated[1] if stated and year >= stated[0] else float(np.exp(ratios.mean()))
-    location = np.log(smolts * scalar) + log_expit(mean)
+    location = np.log(scalar if is_per_smolt else smolts * scalar) + log_expit(mean)
     of_log_survival = variance * np.exp(2 * log_expit(-mean))
     error = np.sqrt(of_log_survival + ratios.var(ddof=1) * (1 + 1 / len(ratios)))
     # Welch and Satterthwaite's degrees of freedom, for the part that rests on the few ratios.

@@ -11,6 +11,7 @@ from forecasting.distributions import LEVELS, P50, P95, StudentT
 from forecasting.errors import CannotForecastError
 from forecasting.preseason import drifting, outlook, stock_recruit
 from forecasting.preseason.backtest import backtest
+from forecasting.preseason.exploitation import Assumed
 from forecasting.preseason.history import History
 from forecasting.preseason.models import ricker, sibling
 from forecasting.preseason.regional import year_effects
@@ -139,7 +140,9 @@ def test_the_ensemble_beats_the_naive_rule_and_holds_its_intervals_on_simulated_
 
 
 def test_harvest_risk_of_a_lognormal_return():
-    chances = outlook.chances_below(StudentT(Scale.LOG, np.log(1000), 0.5, 1e6), 0.4, 300)
+    chances = outlook.chances_below(
+        Assumed(0.4).leaves(StudentT(Scale.LOG, np.log(1000), 0.5, 1e6)), 300
+    )
     assert chances == pytest.approx(
         stats.norm.cdf(np.log(0.5 / (1 - outlook.ADDED_RATES)) / 0.5), abs=1e-3
     )

@@ -1,0 +1,42 @@
+"""A series to forecast, with all that its task depends on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from forecasting.preseason.history import History
+from forecasting.series import Series
+from schemas.settings import StockSettings
+from schemas.settings.preseason import CovariateLink
+
+RATES = ("marine_survival", "inside_share")
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Its `notes` say what was left out of its history, and what kind of figure it is.
+
+    Of a stock's series, the one that `is_assessed` has its harvest risk. `broods` are the spawners
+    and the recruits that were loaded as such. `is_cohort` marks the adults of an indicator.
+
+    It leans on other series: on an `indicator` for its cross-stock or wild-scalar model, on its own
+    `survival`, and on its `parts`, of which any that has no such series is None.
+    """
+
+    stock: str
+    quantity: str
+    year: int
+    history: History
+    notes: Sequence[str]
+    settings: StockSettings
+    links: Mapping[str, CovariateLink]
+    exploitation: Series
+    is_assessed: bool
+    is_cohort: bool
+    broods: tuple[Series, Series] | None
+    indicator: "Subject | None" = None
+    survival: "Subject | None" = None
+    parts: Mapping[str, "Subject | None"] = field(default_factory=dict)
+
+    @property
+    def unit(self) -> str:
+        return "proportion" if self.quantity in RATES else "fish"
