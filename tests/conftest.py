@@ -14,7 +14,7 @@ from hypothesis import settings
 
 from cli.main import main
 from jobs.engine import workers
-from tests.samples import ROOT, blocks
+from tests.samples import CASES, ROOT, blocks
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -73,6 +73,14 @@ class User:
         """Run the commands that a page of the manual shows, and return what they print."""
         lines = "".join(blocks(ROOT / "docs" / page, "sh")).splitlines()
         return "".join(self.run(*shlex.split(line)[1:]).out for line in lines)
+
+    def take(self, case):
+        """Refresh from one of the folders of situations, with its settings."""
+        (folder,) = (CASES / "advice").glob(case)
+        if (settings := folder / "salmoncast.toml").exists():
+            self.set(settings.read_text())
+        self.run("import", *sorted(folder.glob("*.csv")))
+        return self.run("refresh")
 
     def obey(self, refusal, choice=0):
         """Run one of the commands that a refusal offers."""
