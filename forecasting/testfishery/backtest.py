@@ -6,7 +6,9 @@ from statistics import median
 from typing import Literal
 
 import numpy as np
+from scipy.special import ndtr
 
+from forecasting.arrays import Floats, Ints
 from forecasting.errors import CannotForecastError
 from forecasting.series import Series
 from forecasting.testfishery import cpue
@@ -18,6 +20,7 @@ from forecasting.testfishery.time_density import time_density
 
 MIN_SEASONS = 5
 _DAYS_IN_A_WEEK = 7
+_MOST_IN_BREAKS = 0.4
 # The first is recommended. Each gives every fished day at once, for speed, and so must itself keep
 # a day's row free of later days. The no-look-ahead test holds it to that.
 MODELS: Mapping[str, Callable[[Record, Season], Estimates]] = {
@@ -46,13 +49,27 @@ class SeasonData:
 
     @property
     def is_whole(self) -> bool:
-        return bool(self.season.final) and _spans_the_run(self.season, [*self.others, self.season])
+        return bool(self.season.final) and _span_the_run([*self.others, self.season])[-1]
 
     @property
     def share_missed(self) -> float:
         """How much of a usual season's catch comes before this one's first day."""
         eve = self.season.days[:1] - 1
         return median([float(o.cumulative(eve)[0]) / o.final for o in self.others] or [0.0])
+
+    @property
+    def unknown(self) -> tuple[Ints, Floats]:
+        """By fished day: the days so far in long breaks, and their share of a usual season's
+        catch."""
+        season = self.season
+        is_unknown = cpue.unknown_days(season, self.others)
+        usual = [
+            np.diff(o.cumulative(np.append(season.days[0] - 1, season.calendar))) / o.final
+            for o in self.others
+        ]
+        shares = np.mean(usual or [np.zeros(len(is_unknown))], axis=0) * is_unknown
+        fished = season.days - season.days[0]
+        return is_unknown.cumsum()[fished], shares.cumsum()[fished]
 
 
 def prepare(sets: Sets, year: int, method: Method) -> SeasonData:
@@ -61,7 +78,7 @@ def prepare(sets: Sets, year: int, method: Method) -> SeasonData:
         y for y in np.unique(sets.year).tolist() if y < year or (method.leave_one_out and y > year)
     ]
     others = [season for y in years if (season := cpue.season(sets, y, adjusted)).final]
-    whole = [season for season in others if _spans_the_run(season, others)]
+    whole = [season for season, spans in zip(others, _span_the_run(others), strict=True) if spans]
     return SeasonData(cpue.season(sets, year, adjusted), whole, adjusted)
 
 
@@ -77,9 +94,24 @@ def forecast_season(
     return MODELS[model](record, data.season)
 
 
-def _spans_the_run(season: Season, seasons: Sequence[Season]) -> bool:
+def _span_the_run(seasons: Sequence[Season]) -> list[bool]:
     """A season that was only part fished, or part loaded, would pass for a small and odd run."""
+    if not seasons:
+        return []
     timing, spread = median(s.timing for s in seasons), median(s.spread for s in seasons)
-    before, after = np.append(-np.inf, season.days), np.append(season.days, np.inf)
-    in_the_peak = (after > timing - spread) & (before < timing + spread)
-    return bool(((after - before)[in_the_peak] <= max(2 * spread, _DAYS_IN_A_WEEK)).all())
+    in_breaks = [_share_in_breaks(season, timing, spread) for season in seasons]
+
+    def spans(season: Season, share: float) -> bool:
+        before, after = np.append(-np.inf, season.days), np.append(season.days, np.inf)
+        in_the_peak = (after > timing - spread) & (before < timing + spread)
+        is_bridged = ((after - before)[in_the_peak] <= max(2 * spread, _DAYS_IN_A_WEEK)).all()
+        return bool(is_bridged) and share <= median(in_breaks) + _MOST_IN_BREAKS
+
+    return list(map(spans, seasons, in_breaks))
+
+
+def _share_in_breaks(season: Season, timing: float, spread: float) -> float:
+    """Of a normal run, in breaks of over a week. One too long to interpolate counts thrice."""
+    gaps = np.diff(season.days)
+    shares = np.diff(ndtr((season.days - timing) / max(spread, 1)))
+    return float(shares @ ((gaps > _DAYS_IN_A_WEEK + 1) + 2 * (gaps > cpue.MAX_GAP)))

@@ -1,5 +1,6 @@
 """From sets to a season's daily catch per unit effort. Equation numbers are Gazey and Palermo's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Literal, Self
@@ -11,6 +12,7 @@ from forecasting.arrays import Bools, Floats, Ints
 _MIN_CASES_TO_FIT = 20
 # A longer break is not interpolated. One mistyped date would otherwise invent months of fish.
 MAX_GAP = 30
+_LONGEST_BRIDGED = 3
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,13 @@ class Season:
     @cached_property
     def daily(self) -> Floats:
         """CPUE on each day of `calendar`, with missed days interpolated."""
-        gaps = np.diff(self.days, prepend=self.days[0])[self.days.searchsorted(self.calendar)]
-        unknowable = (gaps > MAX_GAP) & ~np.isin(self.calendar, self.days)
-        return np.where(unknowable, 0, np.interp(self.calendar, self.days, self.cpue))
+        interpolated = np.interp(self.calendar, self.days, self.cpue)
+        return np.where(self.in_breaks(MAX_GAP - 1), 0, interpolated)
+
+    def in_breaks(self, longest_bridged: float) -> Bools:
+        """The days of `calendar` that lie in a longer run of unfished days than this."""
+        missed = np.diff(self.days, prepend=self.days[0])[self.days.searchsorted(self.calendar)] - 1
+        return np.asarray((missed > longest_bridged) & ~np.isin(self.calendar, self.days))
 
     def cumulative(self, days: Ints | Floats) -> Floats:
         """At the end of these days. That of a fished day rests on no later one."""
@@ -76,6 +82,14 @@ class Season:
     def spread(self) -> float:
         """Equation 10: the standard deviation of the day."""
         return float(np.sqrt((self.calendar - self.timing) ** 2 @ self.daily / self.final))
+
+
+def unknown_days(season: Season, others: Sequence[Season]) -> Bools:
+    """Those of its calendar in a break too long to interpolate: over a quarter of the run's spread,
+    or three days, and longer than this fishery's usual rhythm."""
+    spread = np.median([other.spread for other in others] or [np.inf])
+    usual = np.median(np.concatenate([[1], *(np.diff(other.days) for other in others)]))
+    return season.in_breaks(max(np.clip(spread / 4, 1, _LONGEST_BRIDGED), 2 * usual - 1))
 
 
 def adjustments(

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecasting.arrays import Bools, Floats
-from forecasting.testfishery.cpue import Season
+from forecasting.testfishery.cpue import Season, unknown_days
 
 # A season counts this much less with each year of age, since timing and gear change.
 DISCOUNT = 0.9
@@ -61,7 +61,9 @@ def passage(others: Sequence[Season], season: Season) -> Passage:
     finals = np.array([other.final for other in others])[:, None, None]
     least = min(other.cpue[other.cpue > 0].min() for other in others) / 2
     recent, fished = max(1, round(recency @ spreads / 2)), season.days - season.days[0]
-    caught = curves[..., 1:] - curves[..., :1]
+    # The copies go unfished on the same days, so what passed then is part of what was not seen.
+    is_seen = ~unknown_days(season, others)
+    caught = (np.diff(curves) * is_seen).cumsum(axis=-1)
     shares = ((caught + least) / (finals + 2 * least))[..., fished]
     outcomes = np.stack(
         np.broadcast_arrays(
@@ -73,7 +75,7 @@ def passage(others: Sequence[Season], season: Season) -> Passage:
     informative = begun[:, len(_SHIFTS) // 2].sum(axis=0) >= _MIN_SEASONS_FISHING
     weights = np.outer(recency, np.exp(-(_SHIFTS**2) / 2))[..., None] * (begun | ~informative)
 
-    own = season.daily.cumsum()
+    own = (season.daily * is_seen).cumsum()
     mean, covariance = _regress(
         _by_day(_shape(caught, least, recent)[:, :, fished]) * informative[:, None, None],
         _by_day(outcomes),

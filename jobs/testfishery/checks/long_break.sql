@@ -1,5 +1,5 @@
 -- table: test_fishery
--- message: The season of {} has a break of {} days, so its forecasts rest partly on guesswork.
+-- message: The season of {} has a break of {} days, whose fish are unknown.
 SELECT stock, year, max(days)
 FROM (
     SELECT *, day - lag(day) OVER (PARTITION BY stock, year ORDER BY day) AS days
