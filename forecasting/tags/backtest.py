@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from forecasting.errors import CannotForecastError
 from forecasting.tags import calibrated, removal
+from forecasting.tags.doubts import doubt
 from forecasting.tags.history import LAST_WEEK, TagHistory
 from forecasting.tags.model import Assumptions, SurvivalPosterior
 
@@ -16,11 +17,13 @@ MODELS: Mapping[str, Model] = {"calibrated": calibrated.forecast, "removal": rem
 
 @dataclass(frozen=True)
 class WeekForecast:
-    """What each model said at the end of a week, or why it said nothing."""
+    """What each model said at the end of a week, or why it said nothing; and any `doubt` of its
+    inputs."""
 
     week: int
     posteriors: Mapping[str, SurvivalPosterior]
     reasons: Mapping[str, str]
+    doubt: str | None
 
     @property
     def recommended(self) -> str | None:
@@ -47,4 +50,4 @@ def forecast_season(
                 posteriors[name] = model(known, year, stated)
             except CannotForecastError as reason:
                 reasons[name] = str(reason)
-        yield WeekForecast(week, posteriors, reasons)
+        yield WeekForecast(week, posteriors, reasons, doubt(history.known_at(year, week), year))

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from jobs.engine.refresh import Run, compute, record, standing_loads
 from jobs.shared.progress import Progress
-from schemas.bookkeeping import RUNS
+from schemas.bookkeeping import LOADS, RUNS
 from schemas.catalog import INPUTS, RESULTS
 from schemas.table import Table
 from warehouse.loading import names
@@ -47,12 +47,25 @@ def _recompute(
         for table in INPUTS:
             rows = _after_loads(db, table, loads)
             insert(scratch, history_of(table), _observed_by(rows, as_of) if as_of else rows)
+        insert(scratch, LOADS.name, _as_they_stood(db, loads, as_of))
         names.register_stocks(scratch)
         compute(scratch, run, settings, progress)
         for history in map(history_of, RESULTS):
             insert(db, history, scratch.table(history).pl().with_columns(replaced_by=run.run_id))
         record(db, run, kind, settings_text, loads, as_of)
     return run
+
+
+def _as_they_stood(
+    db: DuckDBPyConnection, loads: Sequence[int], as_of: date | None
+) -> pl.DataFrame:
+    """The loads tell the jobs what day it is."""
+    rows: pl.DataFrame = db.sql(
+        """SELECT * EXCLUDE (undone_at) REPLACE (least(loaded_at, $day::TIMESTAMP) AS loaded_at)
+           FROM loads WHERE list_contains($loads::BIGINT[], load_id)""",
+        params={"loads": loads, "day": as_of},
+    ).pl()
+    return rows
 
 
 def _after_loads(db: DuckDBPyConnection, table: Table, loads: Sequence[int]) -> pl.DataFrame:

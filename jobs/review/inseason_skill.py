@@ -85,7 +85,7 @@ def _score_warnings(warnings: pl.DataFrame, settings: TagSettings) -> Results:
         seasons = [
             PastSeason(
                 critical=weeks["observed"][0] <= weeks["critical_survival"][0],
-                warnings=dict(weeks.select("week", "warning").iter_rows()),
+                warnings=dict(weeks.select("week", pl.col("warning").fill_null(False)).iter_rows()),
             )
             for weeks in of_model.partition_by("year")
         ]

@@ -49,6 +49,11 @@ def override_note(chosen: Override) -> str:
     return f"chosen by the analyst: {chosen.reason.rstrip('.')}"
 
 
+def accepted(own: StockSettings) -> dict[int, str]:
+    """By year, why the analyst stands by a flagged forecast."""
+    return {each.year: each.reason.rstrip(".") for each in own.accept}
+
+
 def stock_names(db: DuckDBPyConnection, settings: Settings) -> dict[str, str]:
     """Each stock's spelling by its key, with those that only the settings define."""
     sums = [

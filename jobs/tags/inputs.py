@@ -12,7 +12,7 @@ from forecasting.series import Series
 from forecasting.tags.backtest import MODELS
 from forecasting.tags.history import WEEKS, Catches, TagHistory
 from forecasting.tags.model import Assumptions
-from jobs.shared.stock_settings import excluded_years, of_stock, override, tag_settings
+from jobs.shared.stock_settings import accepted, excluded_years, of_stock, override, tag_settings
 from jobs.shared.yearly import by_year
 from schemas.settings import Override, Settings
 from schemas.settings.inseason import TagSettings
@@ -27,6 +27,7 @@ class TaggedStock:
     settings: TagSettings
     assumptions: Assumptions
     override: Override | None
+    accepted: Mapping[int, str]
 
 
 def tagged_stocks(db: DuckDBPyConnection, settings: Settings) -> list[TaggedStock]:
@@ -56,6 +57,7 @@ def tagged_stocks(db: DuckDBPyConnection, settings: Settings) -> list[TaggedStoc
                     own,
                     stated,
                     override(of_stock(settings, stock), "marine_survival", MODELS),
+                    accepted(of_stock(settings, stock)),
                 )
             )
     return _with_neighbours(db, found)

@@ -13,6 +13,7 @@ from forecasting.tags.decision import Costs, critical_survival, decide
 from forecasting.tags.model import FisheryRates
 from forecasting.tags.removal import MIN_EARLIER_SEASONS
 from jobs.engine.task import Job, Results, Task
+from jobs.shared.flags import doubt_note, flag_advisories
 from jobs.shared.rows import Row, accuracy_columns, joined, quantile_columns
 from jobs.shared.stock_settings import override_note
 from jobs.tags.inputs import TaggedStock, tagged_stocks
@@ -22,7 +23,7 @@ from schemas.inseason import (
     INSEASON_HINDCASTS,
     SURVIVAL_WARNINGS,
 )
-from schemas.results import SKIPPED_MODELS
+from schemas.results import ADVISORIES, SKIPPED_MODELS
 from schemas.settings import Override, Settings
 from schemas.settings.inseason import TagSettings
 
@@ -78,17 +79,24 @@ def _compute(season: _Season) -> Results:
         stock.settings.critical_survival, stock.history.survival, season.year
     )
     forecasts, warnings, rates = [], [], []
+    acceptance = stock.accepted.get(season.year)
     for week in weeks:
         for model, posterior in week.posteriors.items():
             row = _identity(season, week, model) | accuracy_columns(posterior.numerical_error)
+            row |= {"flagged": True} if week.doubt else {}
             survival = posterior.survival
             chosen = _override(season, week)
             why = override_note(chosen) if chosen and chosen.model == model else None
-            summary = {"mean": survival.mean, "note": joined([why, *posterior.notes])}
+            summary = {
+                "mean": survival.mean,
+                "note": joined([doubt_note(week.doubt, acceptance), why, *posterior.notes]),
+            }
             forecasts.append(row | summary | _quantity("marine_survival", survival))
             if critical:
                 chance = survival.chance_at_or_below(critical)
                 decision = asdict(decide(chance, costs_of(stock.settings)))
+                if week.doubt and not (acceptance or decision["warning"]):
+                    decision["warning"] = None
                 warnings.append(
                     row | decision | {"critical_survival": critical, "prob_critical": chance}
                 )
@@ -106,8 +114,26 @@ def _compute(season: _Season) -> Results:
         INSEASON_HINDCASTS: INSEASON_HINDCASTS.frame(forecasts * is_past),
         SURVIVAL_WARNINGS: SURVIVAL_WARNINGS.frame(warnings),
         FISHERY_RATES: FISHERY_RATES.frame(rates),
+        ADVISORIES: ADVISORIES.frame(_flags(season, weeks[-1], forecasts)),
         SKIPPED_MODELS: SKIPPED_MODELS.frame(skipped * season.is_latest),
     }
+
+
+def _flags(season: _Season, last: WeekForecast, forecasts: list[Row]) -> list[Row]:
+    is_inexact = any(
+        r["flagged"] and r["recommended"] and r["week"] == last.week for r in forecasts
+    )
+    trouble = "its computation is inexact" if is_inexact else None
+    stock, year = season.stock, season.year
+    return flag_advisories(
+        stock.name,
+        "tag_catches",
+        year,
+        last.doubt,
+        trouble,
+        stock.accepted.get(year),
+        season.is_latest,
+    )
 
 
 def _override(season: _Season, week: WeekForecast) -> Override | None:

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from jobs.engine.task import Job, Results, Task, as_results
 from jobs.shared.stock_settings import stock_names, tag_settings
+from schemas.results import ADVISORIES
 from schemas.settings import Settings
 from schemas.tags import TAG_FISHERIES, TAG_STOCKS, TAG_SURVIVAL
 from warehouse.loading.names import known_names
@@ -55,13 +56,35 @@ def _plan_survival(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     rows = db.sql(read_sql(__file__, "survival")).pl()
     if rows.is_empty():
         return []
-    ages = {stock: tag_settings(settings, stock).age for stock in rows["stock"].unique()}
-    followed = pl.col("return_year") - pl.col("brood_year") == pl.col("stock").replace_strict(ages)
-    return [Task("survival from tags", partial(_survival, rows.with_columns(followed=followed)))]
+    ((by_rule,),) = db.execute(read_sql(__file__, "counted_through")).fetchall()
+    own = {stock: tag_settings(settings, stock) for stock in rows["stock"].unique()}
+    ages = {stock: each.age for stock, each in own.items()}
+    last = {stock: each.counted_through or by_rule for stock, each in own.items()}
+    year, stock = pl.col("return_year"), pl.col("stock")
+    rows = rows.with_columns(
+        followed=year - pl.col("brood_year") == stock.replace_strict(ages),
+        complete=year <= stock.replace_strict(last),
+    )
+    return [Task("survival from tags", partial(_survival, rows))]
 
 
 def _survival(rows: pl.DataFrame) -> Results:
-    return {TAG_SURVIVAL: TAG_SURVIVAL.conform(rows)}
+    """A year that is still being counted is no outcome."""
+    waiting = rows.filter("followed", ~pl.col("complete"), pl.col("survival").is_not_null())
+    advisories = [
+        {
+            "stock": stock,
+            "table_name": "tag_survival",
+            "message": f"Its recoveries of {year} may not all be in, so they give no survival yet. "
+            f"Once they are, set `counted_through = {year}` under [tags].",
+        }
+        for stock, year in waiting.select("stock", "return_year").iter_rows()
+    ]
+    outcomes = pl.when("complete").then(pl.col("survival", "exploitation_rate"))
+    return {
+        TAG_SURVIVAL: TAG_SURVIVAL.conform(rows.with_columns(outcomes)),
+        ADVISORIES: ADVISORIES.frame(advisories),
+    }
 
 
 NAMES_JOB = Job("tag names", _plan_names, settles=["tag_catches"])

@@ -1,6 +1,7 @@
 """Goals and harvest rules from the settings, held against each day's forecast of the run.
 
-`days` has a row for each calendar day, and its column `fished` gives that day's row of `run`.
+`days` has a row for each calendar day, and its column `fished` gives that day's row of `run`. No
+rule is met on a day whose advice is `withheld`.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,18 +36,19 @@ def harvest_advice(
             prob_above=run.chance_above(rule.run_above / rule.share)[fished],
             potential_catch=rule.harvest_rate * rule.share * median[fished],
         )
-        .with_columns(met=pl.col("prob_above") >= rule.probability)
+        .with_columns(met=(pl.col("prob_above") >= rule.probability) & ~pl.col("withheld"))
         .filter(pl.col("as_of").is_between(*_window(rule, start)))
         for rule in rules
     )
     # Last in each day comes the highest rule that is met, or else the lowest trigger.
-    met = pl.col("met")
+    met, withheld = pl.col("met"), pl.col("withheld")
+    otherwise = pl.when(withheld).then(pl.lit("No advice")).otherwise(pl.lit("No opening"))
     yield (
         tried.sort("as_of", met, met * pl.col("harvest_rate"), (2 * met - 1) * pl.col("run_above"))
         .unique("as_of", keep="last", maintain_order=True)
         .with_columns(
             pl.col("harvest_rate", "potential_catch") * met,
-            action=pl.when(met).then("action").otherwise(pl.lit("No opening")),
+            action=pl.when(met).then("action").otherwise(otherwise),
         )
     )
 

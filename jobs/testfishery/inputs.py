@@ -14,7 +14,7 @@ from forecasting.series import Series
 from forecasting.testfishery.backtest import MIN_SEASONS, MODELS
 from forecasting.testfishery.cpue import MAX_GAP, Sets
 from forecasting.testfishery.model import LogNormal
-from jobs.shared.stock_settings import excluded_years, of_stock, override
+from jobs.shared.stock_settings import accepted, excluded_years, of_stock, override
 from jobs.shared.yearly import by_year
 from schemas.settings import Override, Settings
 from schemas.settings.inseason import TestFisherySettings
@@ -41,6 +41,7 @@ class IndexSeason:
     prior_source: str
     settings: TestFisherySettings
     override: Override | None
+    acceptance: str | None
 
 
 def index_seasons(db: DuckDBPyConnection, settings: Settings) -> Iterator[IndexSeason]:
@@ -91,6 +92,7 @@ def index_seasons(db: DuckDBPyConnection, settings: Settings) -> Iterator[IndexS
                 else "past runs",
                 settings=own,
                 override=chosen if year == years[-1] else None,
+                acceptance=accepted(of_stock(settings, stock)).get(year),
             )
 
 

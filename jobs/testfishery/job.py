@@ -1,7 +1,9 @@
 """In-season run size and timing from a test fishery: a task for each stock and season."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 from functools import partial
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,19 +12,21 @@ from duckdb import DuckDBPyConnection
 from forecasting.arrays import Ints
 from forecasting.errors import CannotForecastError
 from forecasting.testfishery.backtest import MODELS, Method, SeasonData, forecast_season, prepare
+from forecasting.testfishery.doubts import doubts
 from forecasting.testfishery.model import FINAL_CPUE, RUN_SIZE, SPREAD, TIMING, Estimate
 from jobs.engine.task import Job, Results, Task
+from jobs.shared.flags import doubt_note, flag_advisories
 from jobs.shared.rows import joined
 from jobs.shared.stock_settings import override_note
 from jobs.testfishery.harvest_rules import goal_chances, harvest_advice
 from jobs.testfishery.inputs import IndexSeason, index_seasons
 from schemas.inseason import INSEASON_FORECASTS, INSEASON_HINDCASTS, MAX_NUMERICAL_ERROR
-from schemas.results import QUANTILE_COLUMNS, SKIPPED_MODELS
+from schemas.results import ADVISORIES, QUANTILE_COLUMNS, SKIPPED_MODELS
 from schemas.settings import Settings
 from schemas.table import Table
 from schemas.testfishery import DAILY_CPUE, GOAL_CHANCES, HARVEST_ADVICE, TEST_FISHERY_SEASONS
 
-_MAX_SHARE_MISSED = 0.1
+_MAX_SHARE_MISSED, _SHARE_WORTH_TELLING = 0.1, 0.02
 _UNITS = {RUN_SIZE: "fish", FINAL_CPUE: "CPUE", TIMING: "day of season", SPREAD: "days"}
 
 
@@ -41,7 +45,7 @@ def _compute(index: IndexSeason) -> Results:
         own.retrospective == "leave_one_out",
     )
     data = prepare(index.sets, index.start.year, method)
-    days = _calendar(index, data)
+    days = _with_cautions(_calendar(index, data), index, data)
     parts: dict[Table, list[pl.DataFrame]] = {
         DAILY_CPUE: [days],
         TEST_FISHERY_SEASONS: [_summary(index, data)],
@@ -57,12 +61,25 @@ def _compute(index: IndexSeason) -> Results:
             skipped = SKIPPED_MODELS.frame([row | {"reason": str(reason)}] * index.is_latest)
             parts.setdefault(SKIPPED_MODELS, []).append(skipped)
             continue
-        by_day = days.with_columns(
-            model=pl.lit(model), recommended=not given, basis=pl.lit(index.basis)
+        is_guessed = pl.col("unknown_share") > (1 if model == "drift" else _MAX_SHARE_MISSED)
+        is_distrusted = pl.col("doubt").is_not_null() | is_guessed
+        inexact = (
+            estimates[RUN_SIZE].numerical_error[days["fished"].to_numpy()] > MAX_NUMERICAL_ERROR
         )
+        by_day = days.with_columns(
+            model=pl.lit(model),
+            recommended=not given,
+            basis=pl.lit(index.basis),
+            flagged=is_distrusted | pl.Series(inexact),
+        )
+        if not given:
+            parts[ADVISORIES] = [_flags(index, by_day.row(-1, named=True), bool(inexact[-1]))]
         for quantity, estimate in estimates.items():
             described = _description(index, data, model, quantity)
             described.append(pl.lit(quantity not in given).alias("recommended"))
+            described.append(
+                (is_distrusted | (pl.col("numerical_error") > MAX_NUMERICAL_ERROR)).alias("flagged")
+            )
             given.add(quantity)
             updates.append(
                 by_day.hstack(_summaries(estimate)[days["fished"]]).with_columns(described)
@@ -109,6 +126,44 @@ def _calendar(index: IndexSeason, data: SeasonData) -> pl.DataFrame:
     )
 
 
+def _with_cautions(days: pl.DataFrame, index: IndexSeason, data: SeasonData) -> pl.DataFrame:
+    """What each day's forecasts must say of their inputs. Advice is `withheld` on a doubt."""
+    doubted, (unknown, shares) = doubts(index.sets, data.season, data.others), data.unknown
+    cautions = [
+        joined(
+            [
+                doubt_note(doubt, index.acceptance),
+                f"{count} days in breaks were not fished" * (share > _SHARE_WORTH_TELLING),
+            ]
+        )
+        for doubt, count, share in zip(doubted, unknown.tolist(), shares.tolist(), strict=True)
+    ]
+    by_fished_day = pl.DataFrame(
+        {"doubt": doubted, "caution": cautions, "unknown_share": shares},
+        schema_overrides={"doubt": pl.String, "caution": pl.String},
+    )
+    withheld = pl.col("doubt").is_not_null() & (index.acceptance is None)
+    return days.hstack(by_fished_day[days["fished"]]).with_columns(withheld=withheld)
+
+
+def _flags(index: IndexSeason, last: Mapping[str, Any], is_inexact: bool) -> pl.DataFrame:
+    trouble = (
+        "it reaches the edge of its grid" if is_inexact else "its model guesses at a long break"
+    )
+    trouble_if_any = trouble if last["flagged"] else None
+    return ADVISORIES.frame(
+        flag_advisories(
+            index.stock,
+            "test_fishery",
+            index.start.year,
+            last["doubt"],
+            trouble_if_any,
+            index.acceptance,
+            index.is_latest,
+        )
+    )
+
+
 def _summary(index: IndexSeason, data: SeasonData) -> pl.DataFrame:
     season = data.season
     row = {
@@ -138,7 +193,6 @@ def _summaries(estimate: Estimate) -> pl.DataFrame:
             "hdi90_high": high,
             "p50_if_average_timing": np.full(len(low), np.nan) if average is None else average,
             "numerical_error": estimate.numerical_error,
-            "flagged": estimate.numerical_error > MAX_NUMERICAL_ERROR,
         },
         nan_to_null=True,
     )
@@ -166,7 +220,11 @@ def _description(index: IndexSeason, data: SeasonData, model: str, quantity: str
         pl.lit(quantity).alias("quantity"),
         pl.lit(_UNITS[quantity]).alias("unit"),
         pl.lit(index.basis if is_run else None, pl.String).alias("basis"),
-        pl.lit(joined(notes), pl.String).alias("note"),
+        pl.concat_str(
+            "caution", pl.lit(joined(notes), pl.String), separator="; ", ignore_nulls=True
+        )
+        .replace("", None)
+        .alias("note"),
         pl.lit(outcomes.get(quantity), pl.Float64).alias("observed"),
     ]
 

@@ -48,9 +48,15 @@ class Override(Section):
     quantity: Quantity | None = None
 
 
+class Acceptance(Section):
+    year: Year
+    reason: Text
+
+
 class StockSettings(Section):
     exclude: list[Exclusion] = []
     override: list[Override] = []
+    accept: list[Acceptance] = []
     forecast_year: Year | None = None
 
     tag_codes: list[Text] = []

@@ -15,6 +15,7 @@ class TagSettings(Section):
     opening_week: int | None = Field(default=None, ge=2, le=54)
     age: int = Field(default=3, ge=1, le=12)
     fisheries: list[Text] = []
+    counted_through: Year | None = None
     objective: Literal["likelihood", "normal", "multivariate"] = "normal"
     prior_years: Literal["earlier", "all"] = "earlier"
     prior_survival: float | None = Field(default=None, ge=1e-5, le=0.9)

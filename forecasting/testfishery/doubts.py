@@ -1,0 +1,58 @@
+"""Whether a season's effort or index is on the scale of the earlier seasons'."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from forecasting.jumps import described, jump
+from forecasting.testfishery.cpue import Season, Sets
+
+# Against the most, and the least, that any earlier season gave on such days.
+_ABOVE_ALL, _BELOW_ALL = 6, 25
+# Early in a season, a few fish are many times more than none.
+_TRIFLE = 0.02
+
+
+def doubts(sets: Sets, season: Season, others: Sequence[Season]) -> list[str | None]:
+    """For each fished day, from the days up to it."""
+    by_effort = _of_effort(sets, season)
+    is_given = bool(np.isnan(sets.all_species[sets.year == season.year][0]))
+    by_index = _of_index(season, [o for o in others if o.year < season.year], is_given)
+    return [effort or index for effort, index in zip(by_effort, by_index, strict=True)]
+
+
+def _of_effort(sets: Sets, season: Season) -> list[str | None]:
+    """A day without a catch has a CPUE of zero in any unit."""
+    measured = sets.where(np.isfinite(sets.all_species))
+    earlier = measured.effort[measured.year < season.year]
+    own = measured.where((measured.year == season.year) & (measured.cpue > 0))
+    extremes = (own.effort.min(initial=np.inf), own.effort.max(initial=0))
+    if len(own.day) and any(jump(value, earlier) for value in extremes):
+        for day, effort in zip(own.day.tolist(), own.effort.tolist(), strict=True):
+            if ratio := jump(effort, earlier):
+                return [described("effort", ratio) if d >= day else None for d in season.days]
+    return [None] * len(season.days)
+
+
+def _of_index(season: Season, others: Sequence[Season], is_given: bool) -> list[str | None]:
+    """The run may be early or late. Few fish in a net, or at a fence, are a collapse and no
+    doubt."""
+    if len(others) < 2:
+        return [None] * len(season.days)
+    shift = float(np.median([other.spread for other in others])) / 2
+    theirs = np.array(
+        [
+            np.interp(season.days + moved, o.calendar, o.daily, left=0, right=0).cumsum()
+            for o in others
+            for moved in (-shift, 0, shift)
+        ]
+    )
+    own, trifle = season.cpue.cumsum(), _TRIFLE * np.median([other.final for other in others])
+    is_high = own > _ABOVE_ALL * (theirs.max(axis=0) + trifle)
+    is_fraction = np.maximum.accumulate(season.cpue % 1 > 0)
+    is_low = is_given & is_fraction & (_BELOW_ALL * own < theirs.min(axis=0) - trifle)
+    ratios = own / np.median(theirs, axis=0).clip(trifle / 10)
+    return [
+        described("the index", ratio) if is_odd else None
+        for ratio, is_odd in zip(ratios.tolist(), is_high | is_low, strict=True)
+    ]
