@@ -1,6 +1,7 @@
 import csv
 from datetime import date
 
+import duckdb
 import numpy as np
 import pytest
 
@@ -119,3 +120,29 @@ def test_weeks_end_as_in_alaskas_calendar():
     assert week_ending(2022, 1) == date(2022, 1, 1)
     assert week_ending(2023, 27) == date(2023, 7, 8)
     assert week_ending(2024, 27) == date(2024, 7, 6)
+
+
+def test_a_year_stays_open_while_its_tags_are_counted(user):
+    def state():
+        user.run("refresh")
+        return user.sql(
+            """SELECT complete, survival > 0, (SELECT max(year) FROM forecasts),
+                   (SELECT count(observed) > 0 FROM survival_warnings WHERE year = 2025)
+               FROM tag_survival WHERE return_year = 2025"""
+        )
+
+    user.take("07*")
+    # The rule reads the time from the loads, so the test does too.
+    with duckdb.connect(user.root / "store" / "store.duckdb") as db:
+        db.execute("UPDATE loads SET loaded_at = '2026-02-01'")
+    is_open, is_closed = [(False, None, 2025, False)], [(True, True, 2026, True)]
+    assert state() == is_open
+    assert "counted_through = 2025" in user.run("status").out
+    user.set("[tags]\ncounted_through = 2025")
+    assert state() == is_closed
+    user.set("")
+    user.load("stock,fishery,year,week,observed\nOther,Troll,2026,27,1\n")
+    assert state() == is_closed
+    user.set("[stocks.Coho.tags]\ncounted_through = 2024")
+    assert state() == is_open
+    assert "are the same" in user.run("refresh", "--rerun", 2).err

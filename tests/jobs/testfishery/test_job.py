@@ -194,3 +194,24 @@ def test_final_cpue_is_never_below_what_was_caught(demo):
     margin = """SELECT min(p01 - cumulative_cpue) FROM inseason_hindcasts
                 JOIN daily_cpue ON last_fished = date WHERE quantity = 'final_cpue'"""
     assert demo.value(margin) > -1e-6
+
+
+def test_unfished_days_are_unknown(user):
+    user.take("05*")
+    last = "as_of = '2025-11-19'"
+    runs = f"FROM inseason_forecasts WHERE quantity = 'run_size' AND {last}"
+    found = {
+        name: ends for name, *ends in user.sql(f"SELECT stock, p10, p90 {runs} AND recommended")
+    }
+    least, most = found.pop("Gap0")
+    for low, high in found.values():
+        assert low < 101_708 < high
+        assert high / low > most / least
+    assert user.sql(f"SELECT DISTINCT action FROM harvest_advice WHERE recommended AND {last}") == [
+        ("Open",)
+    ]
+    assert user.sql(f"SELECT DISTINCT stock, model {runs} AND flagged ORDER BY ALL") == [
+        (stock, model)
+        for stock in ("Gap21", "Gap31")
+        for model in ("cpue_regression", "time_density")
+    ]
