@@ -39,6 +39,7 @@ VIEWS = (
     testfishery.TEST_FISHERY_SETS,
     environment.COVARIATE_VALUES,
     results.REPORT_CARD,
+    results.CAVEATS,
 )
 RESULTS = (
     results.FORECASTS,

@@ -13,6 +13,7 @@ class _IssuedRow(pa.DataFrameModel):
     data_cutoff: date = column("Day of the last load behind them; nothing later was used", "UTC")
     issue_status: str = column("draft or final")
     simulated: bool = column("Whether the stock's data are simulated")
+    caveats: str = column("What must be read with this stock's numbers", optional=True)
 
 
 class _Hubverse(pa.DataFrameModel):
@@ -28,5 +29,5 @@ class _Hubverse(pa.DataFrameModel):
     value: float = column("The quantile, in fish or as a proportion unless it is of timing or CPUE")
 
 
-ISSUED_ROW = columns_of(_IssuedRow)
+*ISSUED_ROW, CAVEATS = columns_of(_IssuedRow)
 HUBVERSE = Table(_Hubverse, "hubverse")

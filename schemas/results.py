@@ -176,12 +176,24 @@ class Advisories(pa.DataFrameModel):
     flagged: bool = column("Whether it bars a final issue of the stock's forecasts", optional=True)
 
 
+class Caveats(pa.DataFrameModel):
+    """What must go with each stock's numbers: its note, and its advisories and flags. An advisory
+    that names no stock is given to each stock that it may concern."""
+
+    stock: str = stock_name()
+    message: str = column("What a reader must know")
+    in_season: bool = column("Whether it bears on the in-season forecasts alone")
+    flagged: bool = column("Whether it bars a final issue")
+    is_note: bool = column("Whether it is the stock's note, and no advisory")
+
+
 FORECAST_KEY = ("stock", "quantity", "year", "model")
 FORECASTS = Table(Forecasts, "forecasts", key=FORECAST_KEY)
 HINDCASTS = Table(Hindcasts, "hindcasts", key=FORECAST_KEY)
 MODEL_SKILL = Table(ModelSkill, "model_skill", key=("stock", "quantity", "model"))
 SKIPPED_MODELS = Table(SkippedModels, "skipped_models")
 ADVISORIES = Table(Advisories, "advisories")
+CAVEATS = Table(Caveats, "caveats")
 RULE_SKILL = Table(RuleSkill, "rule_skill", key=("stock", "quantity", "model"))
 ENSEMBLE_WEIGHTS = Table(EnsembleWeights, "ensemble_weights", key=FORECAST_KEY)
 AGE_FORECASTS = Table(AgeForecasts, "age_forecasts", key=(*FORECAST_KEY, "age"))

@@ -60,8 +60,8 @@ def _significant(value: float, max_decimals: int) -> str:
 
 
 def warning_sentence(r: Mapping[str, Any]) -> str:
-    verdict = "WARNING" if r["warning"] else "No warning"
-    doubts = ", but too close to call" * r["too_close"] + " (inexact computation)" * r["flagged"]
+    verdict = {True: "WARNING", False: "No warning", None: "No all-clear"}[r["warning"]]
+    doubts = ", but too close to call" * r["too_close"] + " (flagged)" * r["flagged"]
     return (
         f"{verdict}{doubts}: {r['stock']}, {r['year']} week {r['week']}: "
         f"{chance(r['prob_critical'])} chance that marine survival is at or below "

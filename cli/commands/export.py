@@ -52,10 +52,12 @@ def export(
     if folder and folder.suffix.lower() in (".csv", ".parquet", ".xlsx"):
         raise typer.BadParameter("An export is a folder. Name one, and choose files with --format.")
     with open_published(workspace) as db:
-        _cautions(db, workspace, final)
+        cautions = _cautions(db, workspace, final)
         folder = folder or new_folder(db, workspace)
         counts = export(
-            db, folder, Issue(_spelled(db, stocks), year, final, simulated, format, hubverse)
+            db,
+            folder,
+            Issue(_spelled(db, stocks), year, final, simulated, format, hubverse, cautions),
         )
     listed = (f"{name} ({counted(rows, 'row')})" for name, rows in counts.items())
     say(f"Issued {', '.join(listed)}.")
@@ -82,12 +84,10 @@ def report(
             "The bulletin is an .html file. For a PDF, print it from a browser."
         )
     with open_published(workspace) as db:
-        issue, cautions = (
-            Issue(_spelled(db, stocks), None, final, simulated),
-            _cautions(db, workspace, final),
+        cautions = _cautions(db, workspace, final)
+        write_report(
+            db, file, Issue(_spelled(db, stocks), None, final, simulated, cautions=cautions)
         )
-        say("Drawing the plots.")
-        write_report(db, file, issue, cautions)
     print(file)
 
 
@@ -99,8 +99,6 @@ def _cautions(db: DuckDBPyConnection, workspace: Workspace, final: bool) -> list
     cautions = status.cautions(db, workspace)
     if not status.last_run(db):
         raise UserError("\n".join(cautions))
-    if cautions and final:
-        raise UserError("\n".join(["These results cannot be issued as final.", *cautions]))
-    for caution in cautions:
+    for caution in [] if final else cautions:
         say(caution)
     return cautions

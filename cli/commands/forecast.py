@@ -14,6 +14,7 @@ from cli.options import (
 )
 from cli.views import assessment as assessment_views
 from cli.views import preseason as preseason_views
+from cli.views.records import print_caveats
 from cli.views.terminal import say, show
 from warehouse.queries import preseason as preseason_queries
 from warehouse.queries import selection as queries
@@ -37,8 +38,9 @@ def forecast(
                 "`salmoncast retro --year YYYY` shows past years."
             )
         if format is not Format.TABLE:
-            show(rows, format)
-        elif selection.stock:
+            show(queries.with_caveats(db, rows), format)
+            return
+        if selection.stock:
             preseason_views.every_model(rows)
             if rows:
                 assessment_views.assessment(preseason_queries.assessment(db, selection.stock))
@@ -49,3 +51,4 @@ def forecast(
             preseason_views.every_model(rows)
         else:
             preseason_views.recommended_forecasts(rows, preseason_queries.without_forecast(db))
+        print_caveats(queries.caveats(db, rows))

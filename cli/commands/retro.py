@@ -11,6 +11,7 @@ from cli.options import AllModelsOption, Format, FormatOption, StockOption, Year
 from cli.views import preseason as preseason_views
 from cli.views import skill as skill_views
 from cli.views import tags as tag_views
+from cli.views.records import print_caveats
 from cli.views.terminal import say, show
 from warehouse.queries import inseason as inseason_queries
 from warehouse.queries import preseason as preseason_queries
@@ -48,8 +49,9 @@ def retro(
         if not rows:
             say("No hindcasts match. A year is hindcast once it has ten earlier observations.")
         if format is not Format.TABLE:
-            show(rows, format)
-        elif rows and (report_card or year):
+            show(queries.with_caveats(db, rows), format)
+            return
+        if rows and (report_card or year):
             preseason_views.hindcasts(rows, by_year=True)
         elif rows:
             if stock:
@@ -59,6 +61,7 @@ def retro(
                 print()
             skill_views.rules(preseason_queries.rule_skill(db, selection.stock))
             skill_views.preseason(rows, detailed)
+        print_caveats(queries.caveats(db, rows))
 
 
 def _inseason_skill(db: DuckDBPyConnection, stock: str | None, format: Format) -> None:

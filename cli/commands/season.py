@@ -17,7 +17,7 @@ from cli.options import (
 from cli.views import preseason as preseason_views
 from cli.views import tags as tag_views
 from cli.views import testfishery as testfishery_views
-from cli.views.records import Record, grouped
+from cli.views.records import Record, grouped, print_caveats
 from cli.views.terminal import paragraph, say, show
 from warehouse.queries import inseason as inseason_queries
 from warehouse.queries import selection as queries
@@ -40,7 +40,7 @@ def season(
         if not rows:
             say("No in-season forecasts match. They need tags or a test fishery in that season.")
         if format is not Format.TABLE:
-            show(rows, format)
+            show(queries.with_caveats(db, rows), format)
             return
         records = rows.records()
         _runs(db, [r for r in records if r["fishery"]], detailed)
@@ -50,6 +50,7 @@ def season(
             tag_views.week_by_week(survival, rates)
         elif survival:
             tag_views.latest(survival)
+        print_caveats(queries.caveats(db, rows))
         if not (year or as_of):
             in_season = "table_name IN ('tag_catches', 'test_fishery')"
             for advisory in queries.advisories(db, selection.stock, in_season):

@@ -8,6 +8,7 @@ import typer
 
 from cli.options import DONE_IN_PART, workspace_of
 from cli.views import preseason as preseason_views
+from cli.views.records import print_caveats
 from cli.views.terminal import say
 from warehouse.queries import preseason as preseason_queries
 from warehouse.queries import selection as queries
@@ -42,6 +43,7 @@ def demo(
     with open_published(workspace) as db:
         forecasts = preseason_queries.forecasts(db, queries.Selection(None, None), all_models=False)
         preseason_views.recommended_forecasts(forecasts, preseason_queries.without_forecast(db))
+        print_caveats(queries.caveats(db, forecasts))
     suggest_next(shlex.quote(str(workspace.root)))
     raise typer.Exit(0 if complete else DONE_IN_PART)
 

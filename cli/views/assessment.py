@@ -37,10 +37,8 @@ def assessment(found: Assessment) -> None:
             f"S_max {amount(r['s_max'], 'fish')}, u_MSY {percent(r['u_msy'])}."
         )
     _risks(found.risks)
-    for place, (stock, note) in enumerate(found.described.values):
-        if place or note:
-            name = f"{stock} is another data set for these fish" if place else stock
-            paragraph(f"{name}: {note}." if note else f"{name}.")
+    for stock, note in found.other_data_sets.values:
+        paragraph(f"{stock} is another data set for these fish{f': {note}' if note else ''}.")
 
 
 def _risks(risks: Rows) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from cli.views.terminal import paragraph
+from warehouse.queries.published import Rows
+from warehouse.wording import some_of
 
 Record = dict[str, Any]
 
@@ -18,6 +20,11 @@ def grouped(records: Iterable[Record], *keys: str) -> dict[tuple[Any, ...], list
 
 def starred(record: Record) -> str:
     return f"{record['model']} *" if record["recommended"] else str(record["model"])
+
+
+def print_caveats(caveats: Rows) -> None:
+    for stocks, message, is_note in caveats.values:
+        paragraph(f"{'! ' * (not is_note)}{some_of(stocks, 12)}: {message}", "  ")
 
 
 def print_notes(records: Iterable[Record], about: str) -> None:

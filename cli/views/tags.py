@@ -90,7 +90,7 @@ def _survival(r: Record) -> tuple[str, str]:
 
 def _advice(r: Record) -> str:
     if r["warning"] is None:
-        return ""
+        return "" if r["prob_critical"] is None else "unknown"
     return ("YES" if r["warning"] else "no") + (", close" if r["too_close"] else "")
 
 
@@ -98,7 +98,9 @@ def _cautions(records: Sequence[Record], about: str) -> None:
     if any(r["too_close"] for r in records):
         paragraph("close: the expected costs are too close to call.")
     if any(r["flagged"] for r in records):
-        paragraph("?: the computation is inexact. Check it with `salmoncast mcmc`.")
+        paragraph(
+            "?: flagged, for a doubtful input or an inexact computation. `mcmc` checks the latter."
+        )
     print_notes(records, about)
 
 

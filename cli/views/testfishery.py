@@ -32,7 +32,7 @@ def notice(records: Sequence[Record], goals: Rows, advice: Rows) -> None:
     )
     paragraph(f"{run['note'][0].upper()}{run['note'][1:]}.")
     if run["flagged"]:
-        paragraph("! The forecast reaches the edge of its grid: this season is unlike the others.")
+        paragraph("! The forecast is flagged: this season is unlike the others.")
     print()
 
 
@@ -57,7 +57,9 @@ def detail(records: Sequence[Record]) -> None:
     rows = ((day(r["as_of"]), *figures(r)) for r in fished[-_DAYS_LISTED:])
     table(None, ("Data to", *headings), rows, right=range(5))
     paragraph(
-        "* Recommended." + " ?: reaches the edge of its grid." * any(r["flagged"] for r in runs)
+        "* Recommended."
+        + " ?: flagged, for a doubtful input, a long break or the edge of its grid."
+        * any(r["flagged"] for r in runs)
     )
     print()
 

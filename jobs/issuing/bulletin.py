@@ -28,6 +28,7 @@ _QUERIES = {
            WHERE recommended""",
         "quantity DESC, stock",
     ),
+    "caveats": ("caveats", "NOT flagged, NOT is_note, message"),
     "record": ("annual_series", "year"),
     "hindcasts": ("hindcasts WHERE recommended", "year"),
     "skill": ("model_skill WHERE recommended", "quantity DESC"),
@@ -63,7 +64,8 @@ class _Section:
     figures: Sequence[tuple[str, str]]
 
 
-def write_report(db: DuckDBPyConnection, file: Path, issue: Issue, cautions: Sequence[str]) -> None:
+def write_report(db: DuckDBPyConnection, file: Path, issue: Issue) -> None:
+    issue.check(db)
     provenance, (chosen, parameters) = Provenance.of(db), issue.chosen
     rows = {
         name: db.sql(
@@ -104,7 +106,8 @@ def write_report(db: DuckDBPyConnection, file: Path, issue: Issue, cautions: Seq
     page = pages.get_template("bulletin.html").render(
         status=issue.status,
         provenance=provenance,
-        cautions=cautions,
+        cautions=issue.cautions,
+        caveats=rows["caveats"].to_dicts(),
         warnings=[r for r in standing_warnings(db).records() if r["stock"] in stocks],
         updates=last(rows["updates"], "stock", "quantity"),
         chances=last(rows["warnings"], "stock"),

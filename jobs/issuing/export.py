@@ -13,9 +13,10 @@ from jobs.issuing.export_files import write_tables
 from jobs.issuing.issue import IS_SIMULATED, Issue, Provenance
 from schemas import inseason, results, testfishery
 from schemas.bookkeeping import COMPUTED_ROW
-from schemas.issued import HUBVERSE, ISSUED_ROW
+from schemas.issued import CAVEATS, HUBVERSE, ISSUED_ROW
 from schemas.table import Table
 from warehouse.errors import UserError
+from warehouse.queries import selection
 from warehouse.store.database import now
 from warehouse.workspace import Workspace
 
@@ -46,6 +47,7 @@ def export(db: DuckDBPyConnection, folder: Path, issue: Issue) -> Mapping[str, i
     """Write the folder whole or not at all, and return each table's number of rows."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UserError(f"{folder} exists, and what was issued never changes. Name a new folder.")
+    issue.check(db)
     provenance = Provenance.of(db)
     tables = {table: rows for table, rows in _issued_tables(db, issue, provenance) if len(rows)}
     if not tables:
@@ -71,7 +73,7 @@ def _issued_tables(
     year = f"year = {issue.year}" if issue.year else "true"
     quantiles = []
     for table in _TABLES:
-        source, added = table.name, (*ISSUED_ROW, COMPUTED_ROW[0])
+        source, added = table.name, (*ISSUED_ROW, COMPUTED_ROW[0], CAVEATS)
         if table in _SUBJECTS:
             source = "(SELECT *, '{}' AS quantity, '{}' AS unit FROM {})".format(
                 *_SUBJECTS[table], source
@@ -87,8 +89,9 @@ def _issued_tables(
         issued = "forecasts" if is_preseason else "inseason_forecasts"
         wanted = f"({keys}) IN (SELECT ({keys}) FROM {issued} WHERE {year})"
         rows = db.sql(
-            f"""SELECT issued.*, species, {IS_SIMULATED} AS simulated FROM {source} AS issued
-                LEFT JOIN stocks USING (stock) WHERE {chosen} AND {wanted}
+            f"""SELECT issued.*, species, {IS_SIMULATED} AS simulated, caveats
+                FROM {source} AS issued LEFT JOIN stocks USING (stock)
+                LEFT JOIN {selection.CAVEATS} USING (stock) WHERE {chosen} AND {wanted}
                 ORDER BY {", ".join(table.key)}""",
             params=parameters,
         ).pl()
@@ -96,6 +99,9 @@ def _issued_tables(
             issue_date=provenance.issue_date,
             data_cutoff=provenance.data_cutoff,
             issue_status=pl.lit(issue.status),
+            caveats=pl.concat_str(
+                *map(pl.lit, issue.cautions), "caveats", separator=" ", ignore_nulls=True
+            ).replace("", None),
         )
         described = replace(table, added=added)
         quantiles += [rows] * ("p50" in rows)

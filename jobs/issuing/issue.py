@@ -7,6 +7,7 @@ from datetime import date
 from duckdb import DuckDBPyConnection
 
 from schemas.settings.operation import ExportFormat
+from warehouse.errors import UserError
 from warehouse.queries import past_runs
 from warehouse.queries.published import fetch
 from warehouse.store.database import now
@@ -16,7 +17,8 @@ IS_SIMULATED = "stock ILIKE '%simulated%'"
 
 @dataclass(frozen=True)
 class Issue:
-    """What to issue. No `stocks` means all, and no `year` the current forecasts."""
+    """What to issue. No `stocks` means all, and no `year` the current forecasts. The `cautions` are
+    of the whole workspace."""
 
     stocks: Sequence[str] = ()
     year: int | None = None
@@ -24,6 +26,7 @@ class Issue:
     with_simulated: bool = False
     format: ExportFormat = "csv"
     hubverse: bool = False
+    cautions: Sequence[str] = ()
 
     @property
     def status(self) -> str:
@@ -35,6 +38,21 @@ class Issue:
         unnamed = f"len($stocks::VARCHAR[]) = 0 AND ($simulated OR NOT {IS_SIMULATED})"
         parameters = {"stocks": list(self.stocks), "simulated": self.with_simulated}
         return f"(list_contains($stocks::VARCHAR[], stock) OR {unnamed})", parameters
+
+    def check(self, db: DuckDBPyConnection) -> None:
+        """A final issue has no cautions, and no flag on any of its forecasts."""
+        chosen, parameters = self.chosen
+        query = f"""
+            SELECT stock || ': ' || message FROM caveats WHERE flagged AND {chosen} AND (
+                NOT in_season OR stock IN (
+                    SELECT stock FROM inseason_forecasts WHERE coalesce(year = $year, true)
+                )
+            ) ORDER BY ALL"""
+        flags = [flag for (flag,) in db.execute(query, parameters | {"year": self.year}).fetchall()]
+        if self.is_final and (self.cautions or flags):
+            raise UserError(
+                "\n".join(["These results cannot be issued as final.", *self.cautions, *flags])
+            )
 
 
 @dataclass(frozen=True)

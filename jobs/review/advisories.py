@@ -1,6 +1,6 @@
 """Advisories: input rows that were loaded, but that cannot be used or may be wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from duckdb import DuckDBPyConnection
@@ -8,9 +8,10 @@ from duckdb import DuckDBPyConnection
 from jobs.engine.task import Job, Task, as_results
 from jobs.review.checks import checks
 from jobs.shared.rows import Row, listed
-from jobs.shared.stock_settings import stock_names, tag_settings
+from jobs.shared.stock_settings import of_stock, stock_names, tag_settings
 from schemas.results import ADVISORIES
 from schemas.settings import Settings
+from warehouse.queries.published import fetch
 from warehouse.spelling import name_key
 from warehouse.sql_files import read_sql
 from warehouse.wording import some_of
@@ -20,6 +21,7 @@ _NAMES_LISTED = 3
 
 def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     found = [*_checked(db, settings), *_unused_overrides(db, settings)]
+    found += list(_of_parts(db, settings, found))
     return [Task("advisories", partial(as_results, {ADVISORIES: found}))] if found else []
 
 
@@ -43,7 +45,36 @@ def _checked(db: DuckDBPyConnection, settings: Settings) -> Iterator[Row]:
             for stock, *values in db.execute(check.query).fetchall()
         ]
         for stock, message in sorted(rows, key=str):
-            yield {"stock": stock, "table_name": check.table, "message": message}
+            yield {
+                "stock": stock,
+                "table_name": check.table,
+                "message": message,
+                "flagged": check.flags,
+            }
+
+
+def _of_parts(db: DuckDBPyConnection, settings: Settings, found: Sequence[Row]) -> Iterator[Row]:
+    """A sum rests on its parts, so what is amiss in their records is amiss in it."""
+    others = fetch(
+        db,
+        "FROM advisories_history WHERE replaced_by IS NULL AND task <> 'advisories' ORDER BY ALL",
+    )
+    said = [
+        r
+        for r in (*others.records(), *found)
+        if r["table_name"] not in ("tag_catches", "test_fishery")
+    ]
+    names = stock_names(db, settings)
+
+    def parts_of(stock: str, seen: frozenset[str]) -> set[str]:
+        own = {name_key(part) for part in of_stock(settings, stock).sum_of} - seen
+        return own.union(*(parts_of(part, seen | own) for part in own))
+
+    for stock in settings.stocks:
+        parts = parts_of(stock, frozenset([name_key(stock)]))
+        for row in (row for row in said if name_key(str(row["stock"])) in parts):
+            message = f"Of its part {row['stock']}: {row['message']}"
+            yield {**row, "stock": names[name_key(stock)], "message": message}
 
 
 def _in_words(value: object) -> object:

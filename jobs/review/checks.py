@@ -1,6 +1,7 @@
 """What draws an advisory: the queries in each product's checks/ folder.
 
-A file opens with comments that name the table concerned and give the message. Its query returns a
+A file opens with comments that name the table concerned and give the message, and that say
+`flags: yes` if it bars a final issue. Its query returns a
 stock, which may be empty, and then a value for each pair of braces in the message.
 """
 
@@ -17,12 +18,15 @@ class Check:
     table: str
     message: str
     query: str
+    flags: bool
 
 
 def checks() -> Iterator[Check]:
     for path in sorted(Path(jobs.__path__[0]).glob("*/checks/*.sql")):
         query = path.read_text(encoding="utf-8")
-        yield Check(_stated("table", query), _stated("message", query), query)
+        yield Check(
+            _stated("table", query), _stated("message", query), query, bool(_stated("flags", query))
+        )
 
 
 def _stated(key: str, query: str) -> str:

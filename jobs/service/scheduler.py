@@ -129,14 +129,15 @@ def _run(workspace: Workspace, schedule: Schedule, stop: threading.Event) -> Non
 def _issue(workspace: Workspace, schedule: Schedule) -> None:
     try:
         with open_published(workspace) as db:
+            draft = Issue(format=schedule.export or "csv", cautions=cautions(db, workspace))
             if schedule.export:
                 folder = new_folder(db, workspace)
-                export(db, folder, Issue(format=schedule.export))
+                export(db, folder, draft)
                 log.info("Exported to %s.", folder)
             if schedule.report:
                 from jobs.issuing.bulletin import write_report  # matplotlib is slow to import.
 
-                write_report(db, workspace.bulletin, Issue(), cautions(db, workspace))
+                write_report(db, workspace.bulletin, draft)
                 log.info("Wrote %s.", workspace.bulletin)
     except Exception as error:
         log.error("Could not issue the results: %s", error)

@@ -58,13 +58,13 @@ def fishery_rates(db: DuckDBPyConnection, stock: str, as_of: date) -> Rows:
 
 
 def standing_warnings(db: DuckDBPyConnection) -> Rows:
-    """The latest advice for each stock, where it is a warning or too close to call."""
+    """The latest advice for each stock, unless it is a plain all-clear."""
     return fetch(
         db,
         """FROM (
                FROM survival_warnings SEMI JOIN inseason_forecasts USING (stock, year)
                WHERE recommended QUALIFY week = max(week) OVER (PARTITION BY stock, year)
-           ) WHERE warning OR too_close ORDER BY warning DESC, stock""",
+           ) WHERE warning IS NOT false OR too_close ORDER BY warning DESC, stock""",
     )
 
 

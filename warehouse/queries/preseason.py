@@ -75,13 +75,13 @@ def without_forecast(db: DuckDBPyConnection) -> Rows:
 
 @dataclass(frozen=True)
 class Assessment:
-    """What else is known of one stock. `described` holds it and its other data sets."""
+    """What else is known of one stock."""
 
     ages: Rows
     escapement: Rows
     reference_points: Rows
     risks: Rows
-    described: Rows
+    other_data_sets: Rows
 
 
 def assessment(db: DuckDBPyConnection, stock: str) -> Assessment:
@@ -94,9 +94,9 @@ def assessment(db: DuckDBPyConnection, stock: str) -> Assessment:
         fetch(
             db,
             """SELECT stock, note FROM stocks
-               WHERE $stock IN (stock, alternative_to)
+               WHERE alternative_to = $stock
                    OR stock IN (SELECT alternative_to FROM stocks WHERE stock = $stock)
-               ORDER BY stock <> $stock, stock""",
+               ORDER BY stock""",
             stock=stock,
         ),
     )

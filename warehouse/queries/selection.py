@@ -9,6 +9,11 @@ from warehouse.queries.published import Rows, fetch
 from warehouse.spelling import name_key
 
 SELECTED = "($stock IS NULL OR stock = $stock) AND ($year IS NULL OR year = $year)"
+# To be joined to any rows that have a stock.
+CAVEATS = """(
+    SELECT stock, string_agg(message, ' ' ORDER BY NOT flagged, NOT is_note, message) AS caveats
+    FROM caveats GROUP BY ALL
+)"""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,21 @@ def of_stock(db: DuckDBPyConnection, table: str, stock: str | None, order: str) 
 
 def skipped_models(db: DuckDBPyConnection, stock: str | None, where: str = "true") -> Rows:
     return of_stock(db, f"(FROM skipped_models WHERE {where})", stock, "ALL")
+
+
+def caveats(db: DuckDBPyConnection, rows: Rows) -> Rows:
+    """Those of these rows' stocks that hold in and out of season, each once. Flags come first."""
+    query = """SELECT list(stock ORDER BY stock) AS stocks, message, is_note FROM caveats
+                WHERE list_contains($stocks::VARCHAR[], stock) AND NOT in_season
+                GROUP BY message, is_note
+                ORDER BY NOT bool_or(flagged), NOT is_note, stocks, message"""
+    return fetch(db, query, stocks=sorted({record["stock"] for record in rows.records()}))
+
+
+def with_caveats(db: DuckDBPyConnection, rows: Rows) -> Rows:
+    """With one more column, for a program to read."""
+    said, place = dict(db.execute(f"FROM {CAVEATS}").fetchall()), rows.columns.index("stock")
+    return Rows([*rows.columns, "caveats"], [(*row, said.get(row[place])) for row in rows.values])
 
 
 def advisories(db: DuckDBPyConnection, stock: str | None, where: str = "true") -> list[str]:

@@ -51,12 +51,12 @@ def faults(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
         found.append(f"The scheduler has missed its run of {due:%Y-%m-%d %H:%M %Z}.")
     if workspace.failure.exists():
         found.append(workspace.failure.read_text(encoding="utf-8"))
-    return [*found, *_stale_feeds(db, workspace)]
+    return [*found, *advisories(db, None, "flagged"), *_stale_feeds(db, workspace)]
 
 
 def remarks(db: DuckDBPyConnection) -> list[str]:
     """What an analyst should look at."""
-    return [*_of_last_run(db, "warnings"), *advisories(db, None)]
+    return [*_of_last_run(db, "warnings"), *advisories(db, None, "flagged IS NOT true")]
 
 
 def next_run(workspace: Workspace) -> datetime | None:

@@ -1,5 +1,7 @@
 """Stage 6: the rules of the tables, with what breaks them put in the file's own terms."""
 
+from datetime import date
+
 import polars as pl
 from pandera.errors import SchemaErrors
 
@@ -7,6 +9,8 @@ from schemas.table import Table
 from warehouse.errors import MAX_FAULTS, Fault
 from warehouse.reading.meanings import Meanings
 from warehouse.reading.words import TOTALS, header_key
+
+_OUTCOMES = ("fish", "spawners", "share", "survival", "adults", "inside_share")
 
 
 def schema_faults(
@@ -41,6 +45,19 @@ def _range(table: Table, name: str) -> str:
     column = table.column(name)
     hint = " (a proportion: write 0.25 or 25%)" if column.unit == "proportion" else ""
     return f"{column.allowed}{hint}"
+
+
+def future_outcomes(table: Table, rows: pl.DataFrame) -> list[Fault]:
+    """Smolts and jacks are known before their adults' year, and nothing else of it is."""
+    outcomes = [name for name in _OUTCOMES if name in table.column_names]
+    if "return_year" not in table.column_names or not outcomes:
+        return []
+    is_known = pl.any_horizontal(pl.col(outcomes).is_not_null())
+    ahead = rows.filter(is_known, pl.col("return_year") > date.today().year)
+    return [
+        Fault(f'"{year}" has not begun, and can have no fish yet', line, "return_year")
+        for line, year in ahead.select("line", "return_year").head(MAX_FAULTS + 1).iter_rows()
+    ]
 
 
 def rows_of_totals(table: Table, text: pl.DataFrame) -> list[Fault]:

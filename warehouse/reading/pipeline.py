@@ -24,7 +24,7 @@ from warehouse.formats.yearly.layout import YEARLY
 from warehouse.reading import account, advice, repeats
 from warehouse.reading.cells.containers import grids
 from warehouse.reading.cells.grid import Grid, cropped
-from warehouse.reading.checking import rows_of_totals, schema_faults
+from warehouse.reading.checking import future_outcomes, rows_of_totals, schema_faults
 from warehouse.reading.columns import headings_of
 from warehouse.reading.finding import find_table
 from warehouse.reading.headers import likeness
@@ -186,5 +186,6 @@ def _converted(
             part = table.conform(part, "line")
             part = part.with_columns(respell(part[c.name]) for c in table.columns if c.is_name)
             faults += schema_faults(table, part, part, meanings)
+        faults += future_outcomes(table, part)
         tables[table] = part
     return tables, faults

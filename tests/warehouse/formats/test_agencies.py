@@ -200,7 +200,8 @@ def test_the_slips_of_the_papers_tables_draw_advisories(user):
     assert "-fold from 2006 on" in found
     assert "Creek: Its jacks in 1998 equals a year" in found
     assert "outnumber its smolts in 1999" in found
-    assert user.value("SELECT count(*) FROM annual_series WHERE stock = 'Creek'") == 1
+    survivals = "annual_series WHERE stock = 'Creek' AND quantity = 'marine_survival'"
+    assert user.value(f"SELECT count(*) FROM {survivals}") == 1
 
 
 @needs_outside_data
