@@ -185,7 +185,7 @@ class _Gatherer:
         notes = [f"leaves out {listed(years)}: {reason}" for years, reason in reasons if years]
         kinds = {
             AVERAGE_STREAM: "is an index of the average stream, and no count of all the fish",
-            ADULTS: "is of the adults from its smolts",
+            ADULTS: "counts the adults from its smolts",
         }
         return [
             *(note for kind, note in kinds.items() if kind in self._sources(stock, quantity)),
