@@ -28,13 +28,16 @@ INPUTS = (
     spatial.RECOVERY_REGIONS,
     tags.RELEASES,
     tags.CWT_RECOVERIES,
+    tags.CATCH_SAMPLES,
     tags.EFFORT,
     testfishery.TEST_FISHERY,
 )
 VIEWS = (
     annual.ANNUAL_SERIES,
     tags.TAG_RELEASES,
+    tags.TAG_BROODS,
     tags.TAG_RECOVERIES,
+    tags.TAG_TALLIES,
     tags.TAG_CATCHES,
     testfishery.TEST_FISHERY_SETS,
     environment.COVARIATE_VALUES,

@@ -25,6 +25,16 @@ class Releases(pa.DataFrameModel):
     tagged: float = fish_count("Fish released with a tag, after tag loss")
     tag_code: str = column("Tag code; empty for the brood's total", optional=True, code="tag")
     release_name: str = column("The agency's name for the stock", optional=True)
+    clipped: float = fish_count("Tagged fish that lack their adipose fin", optional=True)
+    unclipped: float = fish_count(
+        "Tagged fish that keep it, which visual sampling cannot find", optional=True
+    )
+    species_code: int = column("PSC species code: 1 chinook, 2 coho", optional=True)
+
+    @pa.dataframe_check(name="unclipped", error="is more than the fish tagged")
+    @classmethod
+    def _marks_are_of_tagged_fish(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return rows_where(data, pl.sum_horizontal("clipped", "unclipped") <= pl.col("tagged"))
 
     @pa.dataframe_check(name="tag_code", error="is given to two releases")
     @classmethod
@@ -61,6 +71,9 @@ class CwtRecoveries(pa.DataFrameModel):
     location_code: str = column("Its PSC location code", optional=True, code="positional")
     tag_status: int = column("Its PSC tag status; only 1 is a tag that was read", optional=True)
     sample_type: int = column("Its PSC sample type", optional=True)
+    detection_method: str = column(
+        "V (visual), which finds only clipped fish; or E (electronic)", optional=True
+    )
 
     @pa.dataframe_check(name="stock", error="a stock or a tag code is required")
     @classmethod
@@ -98,6 +111,62 @@ class Effort(pa.DataFrameModel):
     )
 
 
+class CatchSamples(pa.DataFrameModel):
+    """PSC catch/sample records: how much of a catch was examined for tags."""
+
+    reporting_agency: str = column("Reporting agency")
+    catch_sample_id: str = column("Its identifier of the record", code="positional")
+    year: int = calendar_year("Year of the catch")
+    species_code: int = column("PSC species code: 1 chinook, 2 coho")
+    fishery: str = fishery_name()
+    fishery_code: int = column("PSC fishery code")
+    location_code: str = column("PSC location code", optional=True, code="positional")
+    week: int = week_number("First statistical week of the period")
+    last_week: int = week_number("Its last")
+    sample_type: int = column("PSC sample type", optional=True)
+    detection_method: str = column("V (visual) or E (electronic)", optional=True)
+    number_caught: float = fish_count("Fish caught", optional=True)
+    number_sampled: float = fish_count("Fish examined", optional=True)
+    tags_found: float = fish_count("Tags that were read, or are still to be", optional=True)
+
+
+class TagTallies(pa.DataFrameModel):
+    """The recoveries that count, added up by stock, brood, fishery and week. Rows whose weeks
+    overlap are added into one span."""
+
+    stock: str = column("Name of the stock; empty if the tag code has no release", nullable=True)
+    brood_year: int = column("Brood of the fish", nullable=True)
+    fishery: str = fishery_name()
+    year: int = column("Year of the catch")
+    week: int = column("Statistical week, or the first of a span")
+    last_week: int = column("Last week of the span")
+    is_dated: bool = column("False for PSC records that are dated by their year alone")
+    is_psc: bool = column("Whether any is a record in the PSC format")
+    observed: int = fish_count("Tags found; empty unless every row gives them", nullable=True)
+    estimated: float = fish_count("Those tags expanded; empty unless all were", nullable=True)
+    tags: int = column("Tags found, in the rows that give them", nullable=True)
+    unexpanded: int = column("Those of them that have no estimate")
+    caught: float = column("Estimated catch", "fish")
+    escaped: float = column("Estimated escapement", "fish")
+    missed_in_catch: float = column("Unclipped fish that visual sampling would miss", "fish")
+    missed_in_escapement: float = column("The same in the escapement", "fish")
+    visual: int = column("Records from visual sampling")
+    electronic: int = column("Records from electronic sampling, of codes with clipped fish")
+    overlapping: bool = column("Whether its rows may count the same tags twice")
+    repeats_code: bool = column("Whether two totals of one tag code overlap")
+
+
+class TagBroods(pa.DataFrameModel):
+    """Each brood's tagged fish: its stated total, or else the sum over its tag codes."""
+
+    stock: str = stock_name()
+    brood_year: int = column("Brood of the fish")
+    tagged: float = fish_count("Fish released with a tag")
+    unclipped: float = fish_count("Those of them known to have their adipose fin")
+    has_marks: bool = column("Whether every release says which of its fish were clipped")
+    species_code: int = column("PSC species code", nullable=True)
+
+
 class TagCatches(pa.DataFrameModel):
     """Tags by stock, brood, fishery and week, beside their release and the effort. The models use
     only the rows whose status is counted or zero."""
@@ -113,14 +182,17 @@ class TagCatches(pa.DataFrameModel):
     observed: int = fish_count("Tags found in the sample; empty if not known", nullable=True)
     estimated: float = fish_count("Those tags expanded to the whole catch", nullable=True)
     sampled: float = column(
-        "Share of the catch examined: observed / estimated, or else as in effort, or else as for "
-        "other stocks that week",
+        "Share of the catch examined: observed / estimated, or else as in effort or catch_samples, "
+        "or else as for other stocks that week",
         "proportion",
         nullable=True,
     )
     status: str = column(
-        "counted; zero (sampled, with no row); not reported; no release; no effort; or overlapping "
-        "(rows that may count the same tags twice)"
+        "counted; zero (sampled, with no row); not reported; no release; no effort; overlapping "
+        "(rows that may count the same tags twice); or unclipped (the sampling could find none)"
+    )
+    findable: float = fish_count(
+        "Those of the tagged fish that the fishery's sampling could find", nullable=True
     )
 
 
@@ -149,6 +221,9 @@ class TagReleases(pa.DataFrameModel):
     brood_year: int = column("Brood of the fish")
     tag_code: str = column("Tag code; empty for the brood's total", nullable=True)
     tagged: float = fish_count("Fish released with a tag")
+    clipped: float = fish_count("Those that lack their adipose fin", nullable=True)
+    unclipped: float = fish_count("Those that keep it", nullable=True)
+    species_code: int = column("PSC species code", nullable=True)
 
 
 class TagRecoveries(pa.DataFrameModel):
@@ -167,12 +242,14 @@ class TagRecoveries(pa.DataFrameModel):
     estimated: float = fish_count("Those tags expanded; empty if not known", nullable=True)
     is_psc: bool = column("Whether it is a record in the PSC format")
     is_escapement: bool = column("Whether the fish had escaped the fisheries")
+    detection_method: str = column("V (visual) or E (electronic)", nullable=True)
+    of_unclipped_code: bool = column("Whether none of its tag code's fish were clipped")
 
 
 class TagSurvival(pa.DataFrameModel):
     """Post-season survival and exploitation from tags, for each brood at each age. They are empty
-    unless the year is complete, ten fish escaped, nine tenths of all the tags were expanded, and no
-    rows overlap."""
+    unless the year is complete, ten fish escaped, nine tenths of all the tags were expanded, no
+    rows overlap, and some of the brood may be clipped."""
 
     stock: str = stock_name()
     brood_year: int = column("Brood of the fish")
@@ -180,8 +257,8 @@ class TagSurvival(pa.DataFrameModel):
     tagged: float = fish_count("Fish released with a tag")
     tags: int = column("Tags found", optional=True)
     unexpanded: int = column("Those of them that have no estimate")
-    caught: float = column("Estimated catch", "fish")
-    escaped: float = column("Estimated escapement", "fish")
+    caught: float = column("Estimated catch, with the unclipped fish that were missed", "fish")
+    escaped: float = column("Estimated escapement, likewise", "fish")
     survival: float = column("Their sum over the fish tagged", "proportion", optional=True)
     exploitation_rate: float = column("Catch over that sum", "proportion", optional=True)
     followed: bool = column("Whether this is the age in the settings, which the forecasts use")
@@ -192,6 +269,11 @@ TAG_STOCKS = Table(TagStocks, "tag_stocks", key=("tag_code",))
 TAG_FISHERIES = Table(TagFisheries, "tag_fisheries", key=("fishery_code", "location_code"))
 TAG_RELEASES = Table(TagReleases, "tag_releases")
 TAG_RECOVERIES = Table(TagRecoveries, "tag_recoveries")
+TAG_BROODS = Table(TagBroods, "tag_broods", key=("stock", "brood_year"))
+TAG_TALLIES = Table(TagTallies, "tag_tallies")
+CATCH_SAMPLES = Table(
+    CatchSamples, "catch_samples", key=("reporting_agency", "year", "catch_sample_id")
+)
 TAG_SURVIVAL = Table(TagSurvival, "tag_survival", key=("stock", "brood_year", "return_year"))
 RELEASES = Table(Releases, "releases", key=("stock", "brood_year", "tag_code"))
 CWT_RECOVERIES = Table(

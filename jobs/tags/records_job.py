@@ -1,5 +1,6 @@
 """Putting tag records under the settings' stocks and fisheries, and survival from them."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import polars as pl
@@ -13,6 +14,8 @@ from schemas.tags import TAG_FISHERIES, TAG_STOCKS, TAG_SURVIVAL
 from warehouse.loading.names import known_names
 from warehouse.spelling import name_key
 from warehouse.sql_files import read_sql
+
+_LOCATION_LENGTH = 19
 
 
 def _plan_names(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
@@ -35,13 +38,17 @@ def _plan_names(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     if settings.fisheries:
         spelled = {name_key(name): name for name in known_names(db, "fishery")}
         for code, place in db.execute("""
-            SELECT DISTINCT fishery_code, coalesce(location_code, '') FROM cwt_recoveries
+            SELECT DISTINCT fishery_code, coalesce(rtrim(replace(location_code, '^', ' ')), '')
+            FROM (
+                SELECT fishery_code, location_code FROM cwt_recoveries
+                UNION SELECT fishery_code, location_code FROM catch_samples
+            )
             WHERE fishery_code NOT NULL ORDER BY ALL
         """).fetchall():
             fitting = (
                 spelled.get(name_key(name), name)
                 for name, own in settings.fisheries.items()
-                if code in (own.codes or [code]) and place.startswith(tuple(own.locations) or "")
+                if code in (own.codes or [code]) and _lies_in(place, own.locations)
             )
             if fishery := next(fitting, None):
                 fisheries.append({"fishery_code": code, "location_code": place, "fishery": fishery})
@@ -50,6 +57,12 @@ def _plan_names(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     return (
         [Task("tag stocks and fisheries", partial(as_results, rows))] if moved or fisheries else []
     )
+
+
+def _lies_in(place: str, locations: Sequence[str]) -> bool:
+    """A location code is positional, and a caret in one is a space."""
+    beginnings = tuple(each.replace("^", " ") for each in locations)
+    return place.ljust(_LOCATION_LENGTH).startswith(beginnings or "")
 
 
 def _plan_survival(db: DuckDBPyConnection, settings: Settings) -> list[Task]:

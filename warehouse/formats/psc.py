@@ -1,11 +1,11 @@
-"""Tag releases and recoveries in the Pacific Salmon Commission's formats 4.1 to 5.0 (RMIS)."""
+"""Releases, recoveries and samples in the Pacific Salmon Commission's formats 4.1 to 5.0 (RMIS)."""
 
 import pandera.polars as pa
 import polars as pl
 
 from schemas.columns import calendar_year, fish_count, rows_where, stock_name
 from schemas.table import Table, column
-from schemas.tags import CWT_RECOVERIES, RELEASES
+from schemas.tags import CATCH_SAMPLES, CWT_RECOVERIES, RELEASES
 from warehouse.formats.reader import Reader, Tables
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Sheet
@@ -28,15 +28,37 @@ class _Release(pa.DataFrameModel):
     brood_year: int = calendar_year("Brood year")
     cwt_1st_mark_count: float = fish_count("Tagged fish with the first mark", nullable=True)
     cwt_2nd_mark_count: float = fish_count("Tagged fish with the second", optional=True)
+    cwt_1st_mark: str = column("The first mark", optional=True, code="positional")
+    cwt_2nd_mark: str = column("The second", optional=True, code="positional")
+    tagged_adclipped: float = fish_count("Tagged fish that were clipped", optional=True)
+    tagged_unclipped: float = fish_count("Tagged fish that were not", optional=True)
     stock_location_name: str = column("Name of the stock", optional=True)
     stock_location_code: str = column("Its code", optional=True, code="positional")
     release_location_name: str = column("Where it was released", optional=True)
     stock: str = stock_name(optional=True)
 
 
+def _spaced(code: str) -> pl.Expr:
+    """Later downloads write a caret for each space of a location code."""
+    return pl.col(code).str.replace_all("^", " ", literal=True).str.strip_chars_end()
+
+
+def _marked(digit: str, summary: str) -> pl.Expr:
+    """Tagged fish whose four-digit mark begins so. A mark may have lost its leading zeros."""
+    marks = {f"cwt_{nth}_mark": f"cwt_{nth}_mark_count" for nth in ("1st", "2nd")}
+    counts = (
+        pl.when(pl.col(mark).str.strip_suffix(".0").str.zfill(4).str.starts_with(digit)).then(count)
+        for mark, count in marks.items()
+    )
+    has_marks = pl.any_horizontal(pl.col(list(marks)).is_not_null())
+    return pl.when(has_marks).then(pl.sum_horizontal(counts)).otherwise(summary)
+
+
 def _releases(rows: pl.DataFrame) -> Tables:
     """A stock is named for its place and species, since one river may have several."""
-    name = pl.coalesce("stock_location_name", "stock_location_code", "release_location_name")
+    name = pl.coalesce(
+        "stock_location_name", _spaced("stock_location_code"), "release_location_name"
+    )
     species = pl.col("species").replace_strict(_SPECIES, default="other")
     place = name.fill_null("Unnamed").str.replace(r"^[SRH]-", "").str.replace_all(r"\s+", " ")
     code = pl.col("tag_code_or_release_id")
@@ -45,6 +67,9 @@ def _releases(rows: pl.DataFrame) -> Tables:
         tag_code=code,
         tagged=pl.sum_horizontal("cwt_1st_mark_count", "cwt_2nd_mark_count"),
         release_name=name,
+        clipped=_marked("5", "tagged_adclipped"),
+        unclipped=_marked("0", "tagged_unclipped"),
+        species_code="species",
     )
     return {RELEASES: tagged}
 
@@ -61,15 +86,16 @@ class _Recovery(pa.DataFrameModel):
     recovery_id: str = column("Its identifier of the record", code="positional")
     run_year: int = calendar_year("Run year")
     recovery_date: str = column("YYYYMMDD, YYYYMM or YYYY", nullable=True)
-    fishery_code: int = column("Fishery code", also_called=("fishery",), ge=0, le=99)
-    location_code: str = column(
-        "Location", nullable=True, code="positional", also_called=("recovery_location_code",)
+    fishery: int = column("Fishery code", also_called=("fishery_code",), ge=0, le=999)
+    recovery_location_code: str = column(
+        "Location", nullable=True, code="positional", also_called=("location_code",)
     )
+    detection_method: str = column("V or E", optional=True)
     tag_status: int = column("Tag status")
     tag_code: str = column("Tag code", nullable=True, code="tag")
     sample_type: int = column("Sample type", nullable=True)
-    estimated: float = fish_count(
-        "Expansion", nullable=True, also_called=("estimated_number", "number_cwt_estimated")
+    number_cwt_estimated: float = fish_count(
+        "Expansion", nullable=True, also_called=("estimated_number", "estimated")
     )
 
     @pa.dataframe_check(name="recovery_date", error="is not YYYYMMDD, YYYYMM or YYYY")
@@ -87,20 +113,33 @@ def _week(day: pl.Expr) -> pl.Expr:
     return (days // 7 + 1).clip(1, _LAST_WEEK)
 
 
+def _where_and_who(location: str) -> dict[str, pl.Expr]:
+    """A fishery is named for its jurisdiction and gear, until the settings say otherwise.
+
+    Codes 800 to 812 belong to the 80 series.
+    """
+    place, code = pl.col(location).str.slice(0, 1).cast(pl.Int64, strict=False), pl.col("fishery")
+    series = pl.when(code >= 100).then(code // 100).otherwise(code // 10)
+    gear = series.replace_strict(_GEARS, default="other")
+    return {
+        "fishery": place.replace_strict(_PLACES, default="Unplaced") + " " + gear,
+        "fishery_code": code,
+        "location_code": _spaced(location),
+        "reporting_agency": pl.col("reporting_agency").str.to_uppercase(),
+    }
+
+
 def _recoveries(rows: pl.DataFrame) -> Tables:
-    """A fishery is named for its jurisdiction and gear, until the settings say otherwise."""
-    place = pl.col("location_code").str.slice(0, 1).cast(pl.Int64, strict=False)
-    gear = (pl.col("fishery_code") // 10).replace_strict(_GEARS, default="other")
     day, digits = pl.col("day"), pl.col("digits")
     dated = rows.with_columns(
         day=_DAY, digits=_DIGITS.fill_null(4), new_year=pl.date("run_year", 1, 1)
     )
     return {
         CWT_RECOVERIES: dated.with_columns(
-            fishery=place.replace_strict(_PLACES, default="Unplaced") + " " + gear,
+            **_where_and_who("recovery_location_code"),
             year="run_year",
             recovery_date=_DATE,
-            reporting_agency=pl.col("reporting_agency").str.to_uppercase(),
+            estimated="number_cwt_estimated",
             week=pl.when(digits == 4).then(1).otherwise(_week(day)),
             last_week=pl.when(digits == 4)
             .then(_LAST_WEEK)
@@ -113,7 +152,75 @@ def _recoveries(rows: pl.DataFrame) -> Tables:
 
 def _as_recoveries(sheet: Sheet, options: ReadOptions) -> Sheet | None:
     """Most of its headings are those of cwt_recoveries too, so it is known by one that is not."""
-    return sheet if {"recoverylocationcode", "tagstatus"} <= set(sheet.keys) else None
+    keys = set(sheet.keys)
+    is_whole = {"recoverylocationcode", "tagstatus"} <= keys
+    own = {"recoverylocationcode", "numbercwtestimated", "estimatednumber"}
+    has_week = any("week" in (heading.named or heading.name).lower() for heading in sheet.headings)
+    is_part = keys & own and not (has_week or "week" in options.set)
+    return sheet if is_whole or is_part else None
+
+
+class _Sample(pa.DataFrameModel):
+    reporting_agency: str = column("Reporting agency")
+    catch_sample_id: str = column("Its identifier of the record", code="positional")
+    species: int = column("Species code")
+    catch_year: int = calendar_year("Year of the catch")
+    period_type: int = column("Kind of period")
+    period: int = column("Its number", ge=0, le=_LAST_WEEK)
+    first_period: int = column("The first, where several were pooled", optional=True)
+    last_period: int = column("The last", optional=True)
+    fishery: int = column("Fishery code", ge=0, le=999)
+    catch_location_code: str = column("Location", nullable=True, code="positional")
+    detection_method: str = column("V or E", optional=True)
+    sample_type: int = column("Sample type", optional=True)
+    number_caught: float = fish_count("Fish caught", nullable=True)
+    number_sampled: float = fish_count("Fish examined", nullable=True)
+    number_recovered_decoded: float = fish_count("Tags read", optional=True)
+    number_recovered_not_processed: float = fish_count("Tags still to be read", optional=True)
+
+
+def _weeks_of(period: pl.Expr) -> tuple[pl.Expr, pl.Expr]:
+    """A period's first and last week. One of a season or an escapement spans the year."""
+    kind = pl.col("period_type")
+    is_half, is_second = kind == 3, period % 2 == 0
+    month = pl.date(
+        "catch_year", pl.when(is_half).then((period + 1) // 2).otherwise(period).clip(1, 12), 1
+    )
+    start = pl.when(is_half & is_second).then(month.dt.offset_by("15d")).otherwise(month)
+    end = (
+        pl.when(is_half & ~is_second)
+        .then(month.dt.offset_by("14d"))
+        .otherwise(month.dt.month_end())
+    )
+
+    def by_kind(of_fortnight: pl.Expr, day: pl.Expr, of_year: int) -> pl.Expr:
+        weekly = pl.when(kind.is_in([6, 7, 10, 11])).then(period).when(kind == 2).then(of_fortnight)
+        return (
+            weekly.when(kind.is_in([3, 4, 5]))
+            .then(_week(day))
+            .otherwise(of_year)
+            .clip(1, _LAST_WEEK)
+        )
+
+    return by_kind(2 * period - 1, start, 1), by_kind(2 * period, end, _LAST_WEEK)
+
+
+def _samples(rows: pl.DataFrame) -> Tables:
+    waiting = pl.col("number_recovered_not_processed").fill_null(0)
+    return {
+        CATCH_SAMPLES: rows.with_columns(new_year=pl.date("catch_year", 1, 1)).with_columns(
+            **_where_and_who("catch_location_code"),
+            year="catch_year",
+            species_code="species",
+            week=_weeks_of(pl.min_horizontal("first_period", "period"))[0],
+            last_week=_weeks_of(pl.max_horizontal("last_period", "period"))[1],
+            tags_found=pl.col("number_recovered_decoded") + waiting,
+        )
+    }
+
+
+def _as_samples(sheet: Sheet, options: ReadOptions) -> Sheet | None:
+    return sheet if {"catchyear", "catchlocationcode"} <= set(sheet.keys) else None
 
 
 RELEASE_READER = Reader(
@@ -124,5 +231,12 @@ RECOVERY_READER = Reader(
     CWT_RECOVERIES,
     _recoveries,
     _as_recoveries,
+    names_other_columns=False,
+)
+SAMPLE_READER = Reader(
+    Table(_Sample, "PSC catch/sample records"),
+    CATCH_SAMPLES,
+    _samples,
+    _as_samples,
     names_other_columns=False,
 )

@@ -22,6 +22,7 @@ READERS = (
     *ocean.READERS,
     psc.RECOVERY_READER,
     psc.RELEASE_READER,
+    psc.SAMPLE_READER,
     terminal_run.READER,
     troll_effort.READER,
 )

@@ -1,78 +1,78 @@
-WITH broods AS (
-    SELECT stock, brood_year, coalesce(sum(tagged) FILTER (tag_code IS NULL), sum(tagged)) AS tagged
-    FROM tag_releases
+WITH reported AS NOT MATERIALIZED (
+    SELECT stock, brood_year, fishery, year, is_psc, week, last_week, observed, estimated, overlapping
+    FROM tag_tallies WHERE is_dated
+),
+
+-- Sampling of one species in a fishery, by week. A period of over five weeks says too little.
+samples AS (
+    SELECT
+        fishery, species_code, year, week,
+        least(sum(least(number_sampled, number_caught) / weeks) / sum(number_caught / weeks), 1)
+            ::DECIMAL(9, 8)::DOUBLE AS share,
+        bool_and(tags_found IS NOT DISTINCT FROM 0) AS had_no_tags
+    FROM (
+        SELECT
+            coalesce(named.fishery, own.fishery) AS fishery, species_code, year,
+            unnest(range(week, last_week + 1)) AS week, last_week - own.week + 1 AS weeks,
+            number_caught, number_sampled, tags_found
+        FROM catch_samples AS own
+        LEFT JOIN tag_fisheries AS named
+            ON (named.fishery_code, named.location_code)
+                = (own.fishery_code, coalesce(own.location_code, ''))
+        WHERE last_week - own.week <= 5 AND coalesce(sample_type, 1) IN (1, 7)
+            AND number_caught > 0 AND number_sampled NOT NULL
+    )
     GROUP BY ALL
 ),
 
--- A record dated by its year alone would merge its whole season into one span.
-recoveries AS (FROM tag_recoveries WHERE NOT (is_psc AND week = 1 AND last_week = 54)),
-
--- Rows whose weeks overlap are added into one span.
-span_starts AS (
+-- The weeks of effort, once for each species that has been tagged.
+fished AS (
     SELECT
-        *,
-        week > coalesce(max(last_week) OVER of_brood, 0) AS starts_span,
-        recovery_id IS NULL AND week <= max(last_week) OVER of_code AS repeats_code
-    FROM recoveries
-    WINDOW
-        of_brood AS (
-            PARTITION BY stock, brood_year, fishery, year
-            ORDER BY week ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-        ),
-        of_code AS (
-            PARTITION BY tag_code, stock, brood_year, fishery, year
-            ORDER BY week, recovery_id NULLS LAST ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-        )
+        fishery, year, week, effort, species.species_code,
+        coalesce(sampled, share) AS sampled, coalesce(had_no_tags, false) AS had_no_tags
+    FROM effort
+    CROSS JOIN (SELECT DISTINCT coalesce(species_code, 0) AS species_code FROM tag_broods UNION SELECT 0)
+        AS species
+    LEFT JOIN samples USING (fishery, year, week, species_code)
 ),
 
-reported AS (
-    SELECT
-        stock, brood_year, fishery, year,
-        bool_or(is_psc) AS is_psc,
-        min(week) AS week,
-        max(last_week) AS last_week,
-        CASE WHEN count(observed) = count(*) THEN sum(observed)::BIGINT END AS observed,
-        CASE WHEN count(estimated) = count(*) THEN sum(estimated::DECIMAL(18, 6))::DOUBLE END
-            AS estimated,
-        bool_or(repeats_code) OR (count(*) > 1 AND bool_or(coalesce(tag_code, recovery_id) IS NULL))
-            AS overlapping
-    FROM (
-        SELECT
-            *,
-            count(*) FILTER (starts_span)
-                OVER (PARTITION BY stock, brood_year, fishery, year ORDER BY week) AS span
-        FROM span_starts
-    )
-    GROUP BY stock, brood_year, fishery, year, span
+broods AS (SELECT * REPLACE (coalesce(species_code, 0) AS species_code) FROM tag_broods),
+
+-- The share of a fishery's sampling that is electronic, as its records of each week show.
+methods AS (
+    SELECT fishery, year, last_week, sum(electronic) / sum(electronic + visual) AS electronic
+    FROM tag_tallies WHERE is_dated AND electronic + visual > 0
+    GROUP BY ALL
 ),
 
 -- A row with a mistyped week, year or stock must not vouch for the weeks before it.
 counts AS (
     FROM reported
-    SEMI JOIN broods USING (stock, brood_year)
-    SEMI JOIN effort AS fished
-        ON (fished.fishery, fished.year, fished.week) = (reported.fishery, reported.year, reported.week)
-        AND effort > 0 AND (sampled IS DISTINCT FROM 0 OR coalesce(observed, estimated) > 0)
-    WHERE observed IS NOT NULL OR estimated IS NOT NULL
+    JOIN broods USING (stock, brood_year)
+    JOIN fished USING (fishery, year, week, species_code)
+    WHERE effort > 0 AND coalesce(observed, estimated) NOT NULL
+        AND (sampled IS DISTINCT FROM 0 OR coalesce(observed, estimated) > 0)
 ),
 
 -- The fished weeks that have no row, for each age at which a stock has been found in the fishery.
 absent AS (
-    SELECT stock, brood_year, fishery, year, week, week AS last_week, sampled
+    SELECT stock, brood_year, fishery, year, week, week AS last_week, sampled, had_no_tags
     FROM (
-        SELECT stock, fishery, year - brood_year AS age, min(year) AS since FROM reported GROUP BY ALL
+        SELECT stock, fishery, year - brood_year AS age, min(year) AS since
+        FROM reported SEMI JOIN effort USING (fishery) GROUP BY ALL
     )
     JOIN broods USING (stock)
-    JOIN effort USING (fishery)
+    JOIN fished USING (fishery, species_code)
     WHERE year = brood_year + age AND year >= since AND effort > 0
         AND (stock, brood_year, fishery, year, week) NOT IN (
             SELECT (stock, brood_year, fishery, year, unnest(range(week, last_week + 1)))
-            FROM reported WHERE brood_year IS NOT NULL
+            FROM reported SEMI JOIN effort USING (fishery, year) WHERE brood_year IS NOT NULL
         )
 ),
 
 -- Effort is known long before the tags are read. So an absent week is a zero only if the brood has
--- a later count that season, or the week was sampled and the fishery's tags are in up to it.
+-- a later count that season, or the week was sampled and the fishery's tags are in up to it,
+-- or it had none at all.
 -- An agency's export is whole up to the stock's last record in the fishery.
 cells AS (
     SELECT *, false AS zero FROM reported
@@ -82,7 +82,7 @@ cells AS (
         coalesce(
             (week < stock_week AND coalesce(sampled, 1) > 0)
             OR (100 * year + week <= psc_week AND coalesce(sampled, 1) > 0)
-            OR (sampled > 0 AND 100 * year + week <= fishery_week),
+            OR (sampled > 0 AND (had_no_tags OR 100 * year + week <= fishery_week)),
             false
         ) AS zero
     FROM absent
@@ -97,17 +97,26 @@ cells AS (
 
 spans AS (
     SELECT
-        span.*,
+        span.*, fished.species_code,
         CASE
             WHEN count(effort) = last_week - span.week + 1 THEN sum(effort ORDER BY fished.week)
         END AS effort,
         sum(sampled * effort ORDER BY fished.week)
             / sum(effort ORDER BY fished.week) FILTER (sampled IS NOT NULL) AS stated_share
     FROM (SELECT DISTINCT fishery, year, week, last_week FROM cells) AS span
-    JOIN effort AS fished
+    JOIN fished
         ON (fished.fishery, fished.year) = (span.fishery, span.year)
         AND fished.week BETWEEN span.week AND last_week
-    GROUP BY span.fishery, span.year, span.week, last_week
+    GROUP BY span.fishery, span.year, span.week, last_week, fished.species_code
+),
+
+-- A week without records is sampled as the last that had some. Where none says, all is findable.
+detection AS (
+    SELECT span.*, electronic
+    FROM (SELECT DISTINCT fishery, year, last_week FROM cells) AS span
+    ASOF JOIN methods
+        ON methods.fishery = span.fishery
+        AND 100 * span.year + span.last_week >= 100 * methods.year + methods.last_week
 ),
 
 shares_of_all_stocks AS (
@@ -126,8 +135,10 @@ SELECT
         CASE WHEN isfinite(stated_share) AND stated_share > 0 THEN stated_share END,
         common_share
     ) AS sampled,
+    tagged - unclipped * (1 - coalesce(electronic, 1)) AS findable,
     CASE
         WHEN coalesce(tagged, 0) = 0 THEN 'no release'
+        WHEN findable <= 0 THEN 'unclipped'
         WHEN overlapping THEN 'overlapping'
         WHEN zero THEN 'zero'
         WHEN cells.observed IS NULL AND cells.estimated IS NULL THEN 'not reported'
@@ -135,7 +146,10 @@ SELECT
         WHEN coalesce(effort, 0) = 0 THEN 'no effort'
         ELSE 'counted'
     END AS status
-FROM cells
-LEFT JOIN broods USING (stock, brood_year)
-LEFT JOIN spans USING (fishery, year, week, last_week)
+FROM (
+    SELECT * REPLACE (coalesce(species_code, 0) AS species_code)
+    FROM cells LEFT JOIN broods USING (stock, brood_year)
+) AS cells
+LEFT JOIN spans USING (fishery, year, week, last_week, species_code)
+LEFT JOIN detection USING (fishery, year, last_week)
 LEFT JOIN shares_of_all_stocks USING (fishery, year, week)

@@ -4,6 +4,6 @@ SELECT stock, list(DISTINCT fishery)
 FROM followed
 ANTI JOIN effort USING (fishery)
 ANTI JOIN spatial_fits USING (stock)
-ANTI JOIN (FROM tag_recoveries WHERE is_psc) USING (stock)
+ANTI JOIN (FROM tag_tallies WHERE is_psc) USING (stock)
 WHERE lower(fishery) NOT IN ('escapement', 'terminal')
 GROUP BY ALL

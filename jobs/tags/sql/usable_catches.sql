@@ -1,6 +1,6 @@
 -- Expanded numbers alone are scaled back by the last known share, or else must pass for counts.
 SELECT
-    stock, fishery, year, age, week, last_week, tagged,
+    stock, fishery, year, age, week, last_week, findable AS tagged,
     coalesce(observed, estimated * coalesce(share, 1)) AS tags,
     CASE WHEN observed IS NULL THEN coalesce(share, 1) ELSE share END AS sampled
 FROM (

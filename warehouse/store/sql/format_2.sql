@@ -6,3 +6,7 @@ ALTER TABLE harvest_risk_history ADD COLUMN note VARCHAR;
 ALTER TABLE outlook_history ADD COLUMN exploitation_years VARCHAR;
 ALTER TABLE survival_warnings_history ALTER COLUMN warning DROP NOT NULL;
 ALTER TABLE tag_survival_history ADD COLUMN complete BOOLEAN;
+ALTER TABLE releases_history ADD COLUMN clipped DOUBLE;
+ALTER TABLE releases_history ADD COLUMN unclipped DOUBLE;
+ALTER TABLE releases_history ADD COLUMN species_code BIGINT;
+ALTER TABLE cwt_recoveries_history ADD COLUMN detection_method VARCHAR;
