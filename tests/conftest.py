@@ -87,6 +87,10 @@ class User:
         offered = [line for line in refusal.splitlines() if line.startswith("  salmoncast -w")]
         return self.run(*shlex.split(offered[choice])[3:])
 
+    def change_store(self, statement):
+        with duckdb.connect(self.root / "store" / "store.duckdb") as db:
+            db.execute(statement)
+
     def set(self, text):
         (self.root / "salmoncast.toml").write_text(text)
 

@@ -19,6 +19,19 @@ def known_and_unchanged(db: DuckDBPyConnection, table: Table) -> tuple[int, int]
     return known, unchanged
 
 
+def is_read_anew(db: DuckDBPyConnection, table: Table, load_id: int) -> bool:
+    """Whether rows that stand from this load of the same file lack what is now read from it."""
+    filled = " OR ".join(
+        f'(stored."{name}" IS NULL AND incoming."{name}" NOT NULL)' for name in table.column_names
+    )
+    return bool(
+        db.execute(f"""
+            SELECT 1 FROM incoming JOIN {table.name} AS stored ON {same_key(table)}
+            WHERE load_id = {load_id} AND ({filled}) LIMIT 1
+        """).fetchall()
+    )
+
+
 def emptied_cells(db: DuckDBPyConnection, table: Table) -> list[str]:
     """A row supersedes the old one whole, so a file with fewer columns can blank some."""
     counts = ", ".join(

@@ -13,8 +13,9 @@ from duckdb import DuckDBPyConnection
 from schemas.annual import RETURNS_BY_LIFE_HISTORY, STOCKS
 from schemas.bookkeeping import LOADS
 from schemas.table import Table
+from schemas.tags import CWT_RECOVERIES
 from warehouse.errors import Fault, RejectedFileError, UserError
-from warehouse.loading import changes, names
+from warehouse.loading import changes, names, recoveries
 from warehouse.reading.cells.containers import check_size
 from warehouse.reading.options import ReadOptions, input_table
 from warehouse.reading.pipeline import read_file
@@ -88,12 +89,15 @@ def load_stream(
     tables = [table.name for table in contents.tables]
     with transaction(db, commit=not dry_run):
         earlier = _earlier_load(db, digest.hexdigest(), given, tables)
+        if earlier and _gives_more(db, contents.tables, earlier):
+            earlier = None
         load_id = earlier or next_id(db, LOADS.name, "load_id")
         load = Load(file, ", ".join(tables), load_id, repeat=bool(earlier))
         if not earlier:
             load.account, load.warnings = list(contents.account), list(contents.notes)
         for table, rows in sorted(contents.tables.items(), key=lambda item: item[0] != STOCKS):
             rows = _amending(db, table, rows) if table in contents.amended else rows
+            rows = recoveries.under_stored_ids(db, rows) if table == CWT_RECOVERIES else rows
             db.register("incoming", rows)
             if earlier:
                 _compare_repeat(db, table, load)
@@ -123,11 +127,24 @@ def _earlier_load(
     """One that stands, of these bytes with these options, and that filled these tables."""
     said = json.loads(json.dumps({**given, "table": None}))
     query = "SELECT load_id, options, table_name FROM loads WHERE undone_at IS NULL AND sha256 = ?"
-    for load_id, options, filled in db.execute(f"{query} ORDER BY load_id", [sha256]).fetchall():
+    for load_id, options, filled in db.execute(
+        f"{query} ORDER BY load_id DESC", [sha256]
+    ).fetchall():
         is_covered = {*tables} <= {*filled.split(", "), *[STOCKS.name] * (len(tables) > 1)}
         if json.loads(options) | {"table": None} == said and is_covered:
             return int(load_id)
     return None
+
+
+def _gives_more(db: DuckDBPyConnection, tables: Mapping[Table, pl.DataFrame], load_id: int) -> bool:
+    """As when an earlier release loaded the file, and passed over some of its columns."""
+    for table, rows in tables.items():
+        db.register("incoming", rows)
+        is_new = changes.is_read_anew(db, table, load_id)
+        db.unregister("incoming")
+        if is_new:
+            return True
+    return False
 
 
 def _amending(db: DuckDBPyConnection, table: Table, rows: pl.DataFrame) -> pl.DataFrame:
@@ -166,6 +183,7 @@ def _store(db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, load: Load)
             load.new_stocks += new if column == "stock" else []
     known, unchanged = changes.known_and_unchanged(db, table)
     load.warnings += changes.emptied_cells(db, table) if known else []
+    load.warnings += recoveries.absent(db) if known and table == CWT_RECOVERIES else []
     load.added += len(rows) - known
     load.revised += known - unchanged
     load.unchanged += unchanged

@@ -211,7 +211,7 @@ def test_every_real_file_imports_with_its_values(user):
         f
         for name in folders
         for f in sorted((OUTSIDE_DATA / name).iterdir())
-        if f.is_file() and not any(word in f.name for word in ("definitions", "catch_sample"))
+        if f.is_file() and "definitions" not in f.name
     ]
     user.run("import", *files)
     february = "FROM salinity WHERE station = 'Chrome Island' AND strftime(date, '%Y%m') = '200102'"
