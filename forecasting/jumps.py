@@ -13,7 +13,9 @@ def jump(value: float, earlier: Floats) -> float | None:
     earlier = earlier[earlier > 0]
     if len(earlier) < 2 or value <= 0:
         return None
-    low, usual, high = np.quantile(earlier, [0.02, 0.5, 0.98])
+    low, usual, high = np.interp(
+        [0.02, 0.5, 0.98], np.linspace(0, 1, len(earlier)), np.sort(earlier)
+    )
     is_inside = (
         min(usual / _FROM_USUAL, low / _BEYOND_RANGE)
         <= value

@@ -7,9 +7,9 @@ from forecasting.errors import CannotForecastError
 from forecasting.tags import calibrated, removal
 from forecasting.tags.doubts import doubt
 from forecasting.tags.history import LAST_WEEK, TagHistory
-from forecasting.tags.model import Assumptions, SurvivalPosterior
+from forecasting.tags.model import Assumptions, Memory, SurvivalPosterior
 
-Model = Callable[[TagHistory, int, Assumptions], SurvivalPosterior]
+Model = Callable[[TagHistory, int, Assumptions, Memory], SurvivalPosterior]
 
 # The first that can be fitted is recommended.
 MODELS: Mapping[str, Model] = {"calibrated": calibrated.forecast, "removal": removal.forecast}
@@ -32,22 +32,23 @@ class WeekForecast:
 
 def season_inputs(history: TagHistory, year: int, stated: Assumptions) -> TagHistory:
     """All that a season's forecasts depend on, so that no other change recomputes them."""
-    needs_neighbours = stated.objective == "multivariate" or calibrated.borrows(history, year)
-    needed = history if needs_neighbours else replace(history, neighbours={})
-    return needed.known_at(year, LAST_WEEK, all_survival=stated.whole_record_prior)
+    if stated.objective != "multivariate":
+        history = replace(history, neighbours=calibrated.lenders(history, year))
+    return history.known_at(year, LAST_WEEK, all_survival=stated.whole_record_prior)
 
 
 def forecast_season(
     history: TagHistory, year: int, stated: Assumptions, models: Mapping[str, Model] = MODELS
 ) -> Iterator[WeekForecast]:
     """A forecast for each week of `year` that ends with a new count."""
+    memories: dict[str, Memory] = {name: {} for name in models}
     for week in history.weeks(year):
-        posteriors, reasons = {}, {}
+        posteriors, reasons, known = {}, {}, history.known_at(year, week)
         for name, model in models.items():
             looks_ahead = stated.whole_record_prior and model is removal.forecast
-            known = history.known_at(year, week, all_survival=looks_ahead)
+            seen = history.known_at(year, week, all_survival=True) if looks_ahead else known
             try:
-                posteriors[name] = model(known, year, stated)
+                posteriors[name] = model(seen, year, stated, memories[name])
             except CannotForecastError as reason:
                 reasons[name] = str(reason)
-        yield WeekForecast(week, posteriors, reasons, doubt(history.known_at(year, week), year))
+        yield WeekForecast(week, posteriors, reasons, doubt(known, year))

@@ -14,12 +14,19 @@ from forecasting.arrays import Floats
 from forecasting.distributions import Tabulated
 from forecasting.errors import CannotForecastError
 from forecasting.series import Series
-from forecasting.tags import priors, tracking
+from forecasting.tags import drifting, priors, tracking
 from forecasting.tags.history import Catches, TagHistory
-from forecasting.tags.model import Assumptions, Catchability, FisheryRates, SurvivalPosterior
+from forecasting.tags.model import (
+    Assumptions,
+    Catchability,
+    FisheryRates,
+    Memory,
+    SurvivalPosterior,
+)
 from forecasting.tags.tracking import LOG_FACTORS, Calibration, Pattern
 
 _LOGITS = np.arange(logit(1e-6), logit(0.99), 0.04)
+_SURVIVALS = expit(_LOGITS)
 _MIN_SEASONS = 2
 _SEASONS_TO_STAND_ALONE = 3
 # How far a stock's log catchability may lie from a pattern of its own, or from its neighbours'.
@@ -27,6 +34,8 @@ _OWN_LEVEL_SD, _BORROWED_LEVEL_SD = 1.5, 0.5
 # Fisheries share part of their error, such as that of the post-season estimates.
 _CORRELATION_OF_FISHERIES = 0.25
 _PRIOR_YEARS_OF_VARIANCE = 4
+_YEARS_TO_SHOW_DRIFT = 10
+_MOST_LENDERS, _LENDING_DISCOUNT = 5, 0.8
 
 
 @dataclass(frozen=True)
@@ -42,37 +51,54 @@ class _Evidence:
     lenders: Sequence[str]
 
 
-def forecast(history: TagHistory, year: int, stated: Assumptions) -> SurvivalPosterior:
+def forecast(
+    history: TagHistory, year: int, stated: Assumptions, memory: Memory | None = None
+) -> SurvivalPosterior:
+    memory = {} if memory is None else memory
     reporting = [name for name, rows in history.catches.items() if year in rows.year]
-    evidence = list(filter(None, (_evidence(history, name, year) for name in reporting)))
+    evidence = list(filter(None, (_evidence(history, name, year, memory) for name in reporting)))
     if not evidence:
         raise CannotForecastError(
             f"needs {_MIN_SEASONS} earlier seasons with both tags and marine_survival, "
             "of this stock or its neighbours"
         )
     prior = priors.stock_prior(history, stated)
-    log_prior = _log_prior(prior, stated)
+    if "prior" not in memory:
+        memory["prior"] = _log_prior(history, year, prior, stated)
+    log_prior = memory["prior"]
     weights, coarse = (_posterior(log_prior, evidence, stride) for stride in (1, 2))
     error = (
         np.abs(weights.cumsum() - coarse.cumsum()).max() + weights[:10].sum() + weights[-10:].sum()
     )
 
     notes = [prior.note] if prior.note else []
-    if lenders := dict.fromkeys(name for each in evidence for name in each.lenders):
-        notes.append(f"borrows catchability from {', '.join(lenders)}")
+    if lent := dict.fromkeys(name for each in evidence for name in each.lenders):
+        notes.append(f"borrows catchability from {', '.join(lent)}")
     if unused := [name for name in reporting if name not in {each.fishery for each in evidence}]:
         notes.append(f"leaves out {', '.join(unused)}, for want of earlier seasons")
     rates = [_rates(each, weights, year) for each in evidence]
-    return SurvivalPosterior(Tabulated(expit(_LOGITS), weights), rates, float(error), notes)
+    return SurvivalPosterior(Tabulated(_SURVIVALS, weights), rates, float(error), notes)
 
 
-def borrows(history: TagHistory, year: int) -> bool:
-    """Whether the stock's own record is too short to do without its neighbours'."""
-    calibrations = (_calibration(rows, history.survival, year) for rows in history.catches.values())
-    return any(_seasons(each) < _SEASONS_TO_STAND_ALONE for each in calibrations)
+def lenders(history: TagHistory, year: int) -> dict[str, TagHistory]:
+    """For a stock whose own record is too short, the neighbours that have had most tags lately."""
+    short = [
+        fishery
+        for fishery, tags in history.calibrated_tags.items()
+        if sum(y < year for y in tags) < _SEASONS_TO_STAND_ALONE
+    ]
+
+    def worth(name: str) -> tuple[float, int]:
+        other = history.neighbours[name]
+        seasons = (each for f in short for each in other.calibrated_tags.get(f, {}).items())
+        tags = sum(_LENDING_DISCOUNT ** (year - y) * (n + 1) ** 0.5 for y, n in seasons if y < year)
+        return tags, int(other.survival.years.searchsorted(year))
+
+    chosen = sorted(history.neighbours if short else [], key=worth, reverse=True)[:_MOST_LENDERS]
+    return {name: history.neighbours[name] for name in sorted(chosen)}
 
 
-def _evidence(history: TagHistory, fishery: str, year: int) -> _Evidence | None:
+def _evidence(history: TagHistory, fishery: str, year: int, memory: Memory) -> _Evidence | None:
     catches = _with_shares(history.catches[fishery])
     own = _calibration(catches, history.survival, year)
     borrowed = {}
@@ -86,13 +112,16 @@ def _evidence(history: TagHistory, fishery: str, year: int) -> _Evidence | None:
     calibrations = [own, *borrowed.values()]
     if max(map(_seasons, calibrations)) < _MIN_SEASONS:
         return None
-    pattern = tracking.weekly_pattern(calibrations)
+    # A share that was never known is taken from the first that is, which may be this week's.
+    basis = (fishery, *(each.catches.sampled.tobytes() for each in calibrations))
+    if basis not in memory:
+        memory[basis] = tracking.weekly_pattern(calibrations)
+    pattern = memory[basis]
     season = catches.where(catches.year == year)
     level_sd = _BORROWED_LEVEL_SD if borrowed else _OWN_LEVEL_SD
     factor = tracking.predict_factor(own, pattern, season, level_sd)
-    expected = np.outer(expit(_LOGITS), pattern.exposure(season))
-    log_likelihood = tracking.log_count_likelihood(season.tags.sum(), expected)
-    joint = np.exp((log_likelihood - log_likelihood.max()).clip(-300)) * factor
+    expected = np.outer(_SURVIVALS.astype(np.float32), pattern.exposure(season).astype(np.float32))
+    joint = tracking.count_likelihood(float(season.tags.sum()), expected) * factor
     variance = factor @ (LOG_FACTORS - factor @ LOG_FACTORS) ** 2 + 1 / (season.tags.sum() + 0.5)
     return _Evidence(fishery, catches, pattern, joint, 1 / variance, list(borrowed))
 
@@ -111,8 +140,14 @@ def _seasons(calibration: Calibration) -> int:
     return len(np.unique(calibration.catches.year))
 
 
-def _log_prior(prior: priors.StockPrior, stated: Assumptions) -> Floats:
-    """Student's t, since the mean and variance of a short record are themselves uncertain."""
+def _log_prior(
+    history: TagHistory, year: int, prior: priors.StockPrior, stated: Assumptions
+) -> Floats:
+    """Drifting, where the record is long or has younger fish. Otherwise Student's t, since the mean
+    and variance of a short record are themselves uncertain."""
+    can_tell = prior.years >= _YEARS_TO_SHOW_DRIFT or (prior.years and len(history.younger) > 1)
+    if can_tell and not (stated.prior_survival or stated.prior_logit_sd):
+        return np.log(drifting.density(history, year, _LOGITS))
     own = max(prior.years - 1, 0)
     freedom = own + _PRIOR_YEARS_OF_VARIANCE
     variance = prior.sd**2
@@ -148,4 +183,4 @@ def _rates(evidence: _Evidence, survival_weights: Floats, year: int) -> FisheryR
         Catchability(int(first), int(last), Tabulated(factors * mean, weights))
         for first, last, mean in zip(season.first_week, season.last_week, means, strict=True)
     ]
-    return FisheryRates(evidence.fishery, periods, to_date, in_season)
+    return FisheryRates(evidence.fishery, lambda: periods, to_date, in_season)

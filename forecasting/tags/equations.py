@@ -1,7 +1,7 @@
 """The removal model of Cox et al. (2003), as a log posterior. Equation numbers are the paper's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Self
@@ -51,13 +51,22 @@ class StockData:
         during = catches.effort_during
         period = np.union1d(catches.first_week, catches.last_week + 1).searchsorted(WEEKS, "right")
         in_period = (period[:, None] == np.unique(period[during.any(axis=0)])).astype(float)
+        tagged_and_sampled = catches.tagged * catches.share_sampled
+        # Weeks in a row without a tag have the likelihood of one span without any.
+        joins_last = (
+            (catches.tags[1:] + catches.tags[:-1] == 0)
+            & (catches.first_week[1:] == catches.last_week[:-1] + 1)
+            & (np.diff(catches.year) == 0)
+            & (np.diff(tagged_and_sampled) == 0)
+        )
+        first = np.flatnonzero(np.append(True, ~joins_last))
         return cls(
             in_period=in_period,
-            in_year=(catches.year[:, None] == years).astype(float),
-            effort_before=catches.effort_before @ in_period,
-            effort_during=during @ in_period,
-            tags=catches.tags,
-            tagged_and_sampled=catches.tagged * catches.share_sampled,
+            in_year=(catches.year[first, None] == years).astype(float),
+            effort_before=catches.effort_before[first] @ in_period,
+            effort_during=np.add.reduceat(during @ in_period, first),
+            tags=catches.tags[first],
+            tagged_and_sampled=tagged_and_sampled[first],
             prior_catchability=prior_catchability or _USUAL_WEEKLY_RATE / during[during > 0].mean(),
         )
 
@@ -65,13 +74,24 @@ class StockData:
     def periods(self) -> int:
         return len(self.in_period.T)
 
+    def last_year(self) -> Self:
+        kept = self.in_year[:, -1] > 0
+        return replace(
+            self,
+            in_year=self.in_year[kept, -1:],
+            effort_before=self.effort_before[kept],
+            effort_during=self.effort_during[kept],
+            tags=self.tags[kept],
+            tagged_and_sampled=self.tagged_and_sampled[kept],
+        )
+
     def terms(self, log_catchability: Floats) -> tuple[Floats, Floats]:
         """The log posterior's terms that lack survival, and each year's tags if all survived."""
         catchability = np.exp(log_catchability.clip(-300, 300))
         expected = self.tagged_and_sampled * share_caught(
             catchability, self.effort_before, self.effort_during
         )
-        from_catches = np.log(expected + 1e-300) @ self.tags
+        from_catches = np.log(expected[:, self.tags > 0] + 1e-300) @ self.tags[self.tags > 0]
         from_prior = self.log_catchability_prior.log_density(log_catchability)
         return from_catches + from_prior, expected @ self.in_year
 
@@ -92,6 +112,9 @@ class Removal:
     @cached_property
     def yearly_tags(self) -> Floats:
         return np.stack([stock.tags @ stock.in_year for stock in self.stocks], axis=-1)
+
+    def last_year(self) -> "Removal":
+        return Removal([stock.last_year() for stock in self.stocks], self.prior)
 
     def by_stock(self, columns: Floats) -> list[Floats]:
         """Split columns that run through each stock's periods in turn."""

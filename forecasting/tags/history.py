@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -36,7 +37,7 @@ class Catches:
     def where(self, kept: Bools) -> Self:
         return type(self)(*(getattr(self, column.name)[kept] for column in fields(self)))
 
-    @property
+    @cached_property
     def covers(self) -> Bools:
         """For each row and week number, whether the row's catch includes that week."""
         return (self.first_week[:, None] <= WEEKS) & (self.last_week[:, None] >= WEEKS)
@@ -66,11 +67,17 @@ class Catches:
 
 @dataclass(frozen=True)
 class TagHistory:
-    """A stock's catches by fishery, its post-season survival, and the same for its neighbours."""
+    """A stock's catches by fishery, its post-season survival, and the same for its neighbours.
+
+    `younger` is the share of each year's brood that came back a year sooner, and `younger_found`
+    the count behind it.
+    """
 
     catches: Mapping[str, Catches]
     survival: Series
     neighbours: Mapping[str, "TagHistory"] = field(default_factory=dict)
+    younger: Series = field(default_factory=Series)
+    younger_found: Series = field(default_factory=Series)
 
     def known_at(self, year: int, week: int, *, all_survival: bool = False) -> Self:
         """Cut at the end of a week. `all_survival` looks ahead, as the paper's priors did."""
@@ -88,8 +95,19 @@ class TagHistory:
             self,
             catches={fishery: rows for fishery, rows in catches.items() if len(rows)},
             survival=self.survival if all_survival else self.survival.known_before(year),
+            younger=self.younger.known_before(year + 1),
+            younger_found=self.younger_found.known_before(year + 1),
             neighbours={name: other for name, other in neighbours.items() if other.catches},
         )
+
+    @cached_property
+    def calibrated_tags(self) -> Mapping[str, Mapping[int, float]]:
+        """By fishery, the tags of each season whose survival is known."""
+        known = self.survival.where(self.survival.values > 0).years.tolist()
+        return {
+            fishery: {y: float(rows.tags[rows.year == y].sum()) for y in known if y in rows.year}
+            for fishery, rows in self.catches.items()
+        }
 
     def seasons(self) -> list[int]:
         return sorted({year for rows in self.catches.values() for year in rows.year.tolist()})

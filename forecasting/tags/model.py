@@ -1,12 +1,14 @@
 """What the in-season survival models are told, and what they answer."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from forecasting.distributions import Tabulated
 
 Objective = Literal["likelihood", "normal", "multivariate"]
+# What a model worked out in a season's earlier weeks, and may use again.
+Memory = dict[object, Any]
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,13 @@ class Catchability:
 
 @dataclass(frozen=True)
 class FisheryRates:
-    """The share of the survivors that a fishery has taken, and will take at its usual effort."""
+    """The share of the survivors that a fishery has taken, and will take at its usual effort.
+
+    Its `catchability` is worked out only when it is asked for.
+    """
 
     fishery: str
-    catchability: Sequence[Catchability]
+    catchability: Callable[[], Sequence[Catchability]]
     exploitation_to_date: Tabulated
     exploitation_in_season: Tabulated
 

@@ -6,11 +6,11 @@ and the weights make the whole exact.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.special import expit, log_softmax, logit, ndtri
+from scipy.special import expit, logit, ndtri, softmax
 
 from forecasting.arrays import Floats
 from forecasting.importance import Proposal, effective_draws, even_points
@@ -18,18 +18,28 @@ from forecasting.peak import find_peak
 from forecasting.tags.equations import Removal, StockData
 from forecasting.tags.priors import apply
 
-# Holds the standard error of any chance to 0.0125, were the draws no better than random ones.
-ENOUGH_DRAWS = 1600
+# These hold the standard error of any chance to 0.016 and 0.019, were the draws no better than
+# random ones. The second is for draws that were made in an earlier week.
+ENOUGH_DRAWS, _ENOUGH_OLD_DRAWS = 1000, 700
+# Arrays of more draws than this do not fit the processor's cache.
+_BATCH = 256
+_NEAR_ENOUGH_TO_DRAW = 0.01
 _DRAWS_BY_ATTEMPT = (2048, 4096, 8192, 16384)
 
 
 @dataclass(frozen=True)
 class Draws:
-    """Weighted draws: log catchability by period, and logit survival by year and stock."""
+    """Weighted draws: log catchability by period, and logit survival by year and stock.
+
+    `of_earlier_years` is the part of the log weight that a new week leaves as it is, and `normals`
+    are behind the last year's survival.
+    """
 
     log_catchability: Floats
     logit_survival: Floats
     weights: Floats
+    of_earlier_years: Floats
+    normals: Floats
 
     @property
     def effective(self) -> float:
@@ -44,6 +54,18 @@ def sample(model: Removal, seed: int) -> Draws:
         if draws.effective >= ENOUGH_DRAWS:
             break
     return max(attempts, key=lambda draws: draws.effective)
+
+
+def reweigh(draws: Draws, model: Removal) -> Draws | None:
+    """An earlier week's draws, for a model that differs in its last year alone, if they still
+    serve."""
+    last, log_weights = _draw_survival(model.last_year(), draws.log_catchability, draws.normals)
+    anew = replace(
+        draws,
+        logit_survival=np.concatenate([draws.logit_survival[:, :-1], last], axis=1),
+        weights=softmax(draws.of_earlier_years + log_weights),
+    )
+    return anew if anew.effective >= _ENOUGH_OLD_DRAWS else None
 
 
 def joint_mode(model: Removal) -> tuple[Floats, Floats]:
@@ -70,15 +92,32 @@ def _attempts(model: Removal, seed: int) -> Iterator[Draws]:
         points, log_proposal = proposal.draw(np.delete(uniforms, of_survival, axis=1))
         normals = ndtri(uniforms[:, of_survival]).reshape(count, years, stocks)[:, ::-1]
         log_catchability, log_jacobian = _log_catchability(model, points)
-        terms, if_all_survived = model.catchability_terms(log_catchability)
-        mode, precision = _survival_mode(model, if_all_survived)
-        root = _root(precision)
-        logit_survival = mode + _solve(root.swapaxes(-1, -2), normals)
-        log_proposal += _log_determinant(root) - (normals**2).sum(axis=(1, 2)) / 2
-        log_target = terms + model.survival_terms(logit_survival, if_all_survived) + log_jacobian
-        weights = np.exp(log_softmax(log_target - log_proposal))
-        yield Draws(log_catchability, logit_survival, weights)
+        batches = [
+            _draw_survival(model, log_catchability[i : i + _BATCH], normals[i : i + _BATCH])
+            for i in range(0, count, _BATCH)
+        ]
+        logit_survival, log_weights = map(np.concatenate, zip(*batches, strict=True))
+        log_weights += log_jacobian - log_proposal
+        _, of_last_year = _draw_survival(model.last_year(), log_catchability, normals[:, -1:])
+        weights = softmax(log_weights)
+        yield Draws(
+            log_catchability, logit_survival, weights, log_weights - of_last_year, normals[:, -1:]
+        )
         proposal = Proposal.around(points, weights, proposal.peak)
+
+
+def _draw_survival(
+    model: Removal, log_catchability: Floats, normals: Floats
+) -> tuple[Floats, Floats]:
+    """Around each year's mode; and the log posterior, less the log density of that draw."""
+    terms, if_all_survived = model.catchability_terms(log_catchability)
+    mode, precision = _survival_mode(model, if_all_survived, _NEAR_ENOUGH_TO_DRAW)
+    root = _root(precision)
+    logit_survival = mode + _solve(root.swapaxes(-1, -2), normals)
+    log_proposal = _log_determinant(root) - (normals**2).sum(axis=(1, 2)) / 2
+    return logit_survival, terms + model.survival_terms(
+        logit_survival, if_all_survived
+    ) - log_proposal
 
 
 def _approximate_marginal(model: Removal, points: Floats) -> Floats:
@@ -90,7 +129,9 @@ def _approximate_marginal(model: Removal, points: Floats) -> Floats:
     return at_mode + log_jacobian - _log_determinant(_root(precision))
 
 
-def _survival_mode(model: Removal, if_all_survived: Floats) -> tuple[Floats, Floats]:
+def _survival_mode(
+    model: Removal, if_all_survived: Floats, tolerance: float = 1e-4
+) -> tuple[Floats, Floats]:
     """Each year's most likely logit survival given catchability, and the precision there."""
     tags, mean = model.yearly_tags, model.prior.mean
     prior_precision = model.prior.precision
@@ -104,7 +145,7 @@ def _survival_mode(model: Removal, if_all_survived: Floats) -> tuple[Floats, Flo
         precision = prior_precision + curvature[..., None] * np.eye(len(mean))
         step = _solve(precision, surplus * dying - apply(prior_precision, mode - mean))
         mode += step.clip(-1, 1)
-        if np.abs(step).max() < 1e-4:
+        if np.abs(step).max() < tolerance:
             break
     return mode, precision
 

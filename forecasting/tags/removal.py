@@ -10,8 +10,14 @@ from forecasting.errors import CannotForecastError
 from forecasting.tags import priors
 from forecasting.tags.equations import Removal, StockData
 from forecasting.tags.history import TagHistory
-from forecasting.tags.model import Assumptions, Catchability, FisheryRates, SurvivalPosterior
-from forecasting.tags.posterior import sample
+from forecasting.tags.model import (
+    Assumptions,
+    Catchability,
+    FisheryRates,
+    Memory,
+    SurvivalPosterior,
+)
+from forecasting.tags.posterior import Draws, reweigh, sample
 
 # The paper's retrospective begins in its third season.
 MIN_EARLIER_SEASONS = 2
@@ -27,27 +33,44 @@ class Setup:
     notes: list[str]
 
 
-def forecast(history: TagHistory, year: int, stated: Assumptions) -> SurvivalPosterior:
+def forecast(
+    history: TagHistory, year: int, stated: Assumptions, memory: Memory | None = None
+) -> SurvivalPosterior:
     setup = set_up(history, year, stated)
-    draws = sample(setup.model, stated.seed)
+    draws = _draws(setup, stated.seed, {} if memory is None else memory)
     stock = setup.model.stocks[0]
     catchability = np.exp(setup.model.by_stock(draws.log_catchability)[0])
     to_date, in_season = (
         Tabulated.of(-np.expm1(-catchability @ (effort @ stock.in_period)), draws.weights)
         for effort in history.catches[setup.fishery].season_effort(year)
     )
-    periods = [
-        Catchability(int(weeks[0]), int(weeks[-1]), Tabulated.of(values, draws.weights))
-        for weeks, values in zip(
-            map(np.flatnonzero, stock.in_period.T), catchability.T, strict=True
-        )
-    ]
+
+    def periods() -> list[Catchability]:
+        spans = map(np.flatnonzero, stock.in_period.T)
+        return [
+            Catchability(int(weeks[0]), int(weeks[-1]), Tabulated.of(values, draws.weights))
+            for weeks, values in zip(spans, catchability.T, strict=True)
+        ]
+
     return SurvivalPosterior(
         survival=Tabulated.of(expit(draws.logit_survival[:, -1, 0]), draws.weights),
         fisheries=[FisheryRates(setup.fishery, periods, to_date, in_season)],
         numerical_error=0.5 / draws.effective**0.5,
         notes=setup.notes,
     )
+
+
+def _draws(setup: Setup, seed: int, memory: Memory) -> Draws:
+    """The last fit serves again, while the periods and the earlier years are as they were."""
+    basis = tuple(
+        part.tobytes()
+        for stock in setup.model.stocks
+        for part in (stock.in_period, stock.tagged_and_sampled[stock.in_year[:, -1] == 0])
+    )
+    if basis in memory and (draws := reweigh(memory[basis], setup.model)):
+        return draws
+    memory[basis] = fresh = sample(setup.model, seed)
+    return fresh
 
 
 def set_up(history: TagHistory, year: int, stated: Assumptions) -> Setup:

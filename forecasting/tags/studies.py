@@ -81,7 +81,7 @@ def forecast_once(
     known = history.known_at(year, week)
     return history.survival.values[season], {
         name: model(
-            known, year, true_prior if name == "removal" else Assumptions()
+            known, year, true_prior if name == "removal" else Assumptions(), {}
         ).survival.quantiles()
         for name, model in models.items()
     }

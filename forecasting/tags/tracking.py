@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import softmax
 
-from forecasting.arrays import Floats
+from forecasting.arrays import Bools, Floats
 from forecasting.densities import student
 from forecasting.tags.equations import share_caught
 from forecasting.tags.history import WEEKS, Catches
@@ -21,7 +20,10 @@ from forecasting.tags.history import WEEKS, Catches
 _STEP = 0.05
 LOG_FACTORS = _STEP * np.arange(-120, 81)
 _LEVELS = _STEP * np.arange(-50, 51)
-_ERRORS = _STEP * np.arange(-170, 131)
+# Single precision is several times quicker, and far finer than the grid.
+_ERRORS = _STEP * np.arange(-170, 131, dtype=np.float32)
+# For each error and level, the place of their sum among the factors, padded by 100 at each end.
+_FACTOR_OF = np.arange(len(_ERRORS))[:, None] + np.arange(len(_LEVELS))
 # Variation of 5% beyond Poisson keeps the likelihood of a large count wider than the grid's step.
 _COUNT_SIZE = 400
 _FREEDOM = 4
@@ -38,7 +40,7 @@ _ERROR_PRIOR = np.exp(-((np.log(_NOISE / 0.25) / 0.7) ** 2) / 2) * [
 ]
 _JUMPS = (_LEVELS - _LEVELS[:, None]) / (_DRIFTS[:, None, None] + 1e-9)
 # Rounding, here and below, keeps out subnormal numbers, on which arithmetic is very slow.
-_YEARLY_DRIFT = softmax(-(_JUMPS**2) / 2, axis=2).round(15)
+_YEARLY_DRIFT = softmax(-(_JUMPS**2) / 2, axis=2).round(9).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,12 @@ class Pattern:
 
     def exposure(self, rows: Catches) -> Floats:
         """The tags that these rows would hold if every smolt survived, for each log factor."""
-        catchability = np.outer(np.exp(LOG_FACTORS), self.catchability)
-        shares = share_caught(catchability, rows.effort_before, rows.effort_during)
-        return shares @ (rows.tagged * rows.sampled)
+        return np.asarray(self.exposures(rows).sum(axis=1))
+
+    def exposures(self, rows: Catches) -> Floats:
+        """The same for each row."""
+        rates = (e @ self.catchability[:, None] for e in (rows.effort_before, rows.effort_during))
+        return share_caught(np.exp(LOG_FACTORS)[:, None], *rates) * (rows.tagged * rows.sampled)
 
 
 def weekly_pattern(calibrations: Sequence[Calibration]) -> Pattern:
@@ -81,45 +86,47 @@ def weekly_pattern(calibrations: Sequence[Calibration]) -> Pattern:
     return Pattern(catchability, (effort * covers).sum(axis=0) / covers.sum(axis=0).clip(1))
 
 
-def log_count_likelihood(tags: float, expected: Floats) -> Floats:
-    """Poisson, very slightly widened into a negative binomial."""
-    widened = (tags + _COUNT_SIZE) * np.log1p(expected / _COUNT_SIZE)
-    likelihood: Floats = tags * np.log(expected + 1e-300) - widened
-    return likelihood
+def count_likelihood(tags: float, expected: Floats) -> Floats:
+    """Poisson, very slightly widened into a negative binomial. Its greatest value is 1."""
+    widened = (tags + _COUNT_SIZE) * np.log(1 + expected / _COUNT_SIZE)
+    logs = tags * np.log(expected + 1e-30) - widened
+    return np.asarray(np.exp((logs - logs.max()).clip(-80)))
 
 
 def predict_factor(own: Calibration, pattern: Pattern, season: Catches, level_sd: float) -> Floats:
     """The chance of each log factor in this season's weeks, from the same weeks of earlier ones."""
-    belief = (
-        _ERROR_PRIOR[:, None] * student(_LEVELS / level_sd, _FREEDOM) * _DRIFT_PRIOR[:, None, None]
-    )
-    comparable = (own.catches.covers & season.covers.any(axis=0)).any(axis=1)
-    year = int(season.year[0])
-    for earlier in range(own.catches.year[comparable].min(initial=year), year):
-        if (chosen := comparable & (own.catches.year == earlier)).any():
-            rows = own.catches.where(chosen)
-            expected = own.survival[chosen][0] * pattern.exposure(rows)
-            by_factor = softmax(log_count_likelihood(rows.tags.sum(), expected)).round(15)
-            by_level_and_error = sliding_window_view(np.pad(by_factor, 100), len(_ERRORS))
-            belief = belief * (_error_chances(rows, pattern) @ by_level_and_error.T.copy())
-        belief = belief / belief.sum() @ _YEARLY_DRIFT
-    pairs = zip(belief.sum(axis=0), _error_chances(season, pattern), strict=True)
-    chances: Floats = np.sum([np.convolve(errors, levels, "valid") for levels, errors in pairs], 0)
-    return chances / float(chances.sum())
+    levels = student(_LEVELS / level_sd, _FREEDOM)
+    belief = (_ERROR_PRIOR[:, None] * levels * _DRIFT_PRIOR[:, None, None]).astype(np.float32)
+    rows, year = own.catches, int(season.year[0])
+    comparable = (rows.covers & season.covers.any(axis=0)).any(axis=1)
+    exposures = pattern.exposures(rows) * (comparable * own.survival)
+    padded = np.zeros(len(LOG_FACTORS) + 200, np.float32)
+    for earlier in range(rows.year[comparable].min(initial=year), year):
+        if (chosen := comparable & (rows.year == earlier)).any():
+            by_factor = count_likelihood(rows.tags[chosen].sum(), exposures[:, chosen].sum(axis=1))
+            padded[100:-100] = by_factor.round(12)
+            errors = _error_chances(rows.covers[chosen], rows.effort[chosen][-1], pattern)
+            # Only the errors that can join a level to a likely factor.
+            first, last = np.flatnonzero(padded)[[0, -1]]
+            near = slice(max(first - 100, 0), last + 1)
+            belief *= errors[:, near] @ padded[_FACTOR_OF[near]]
+        belief = (belief / belief.sum() + 1e-18) @ _YEARLY_DRIFT
+    errors = _error_chances(season.covers, season.effort[-1], pattern)
+    by_error_and_level = errors.T @ belief.sum(axis=0)
+    chances = np.bincount(_FACTOR_OF.ravel(), by_error_and_level.ravel())[100:-100]
+    return np.asarray(chances / chances.sum())
 
 
-def _error_chances(rows: Catches, pattern: Pattern) -> Floats:
+def _error_chances(covers: Bools, effort: Floats, pattern: Pattern) -> Floats:
     """A season's error is wider the less of it has been seen, since the run may be early or late.
 
     Catch may also rise less than in proportion to effort, which shifts the error's centre.
     """
-    seen = pattern.catchability * rows.covers.any(axis=0)
+    seen = pattern.catchability * covers.any(axis=0)
     usual, whole = seen @ pattern.effort, pattern.catchability @ pattern.effort
     share_seen = max(float(usual / whole), 0.02)
-    relative_effort = seen @ rows.effort[-1] / usual if usual else 1.0
+    relative_effort = seen @ effort / usual if usual else 1.0
     centre = (_POWER - 1) * np.log(relative_effort)
     scale = np.sqrt(_NOISE**2 + _TIMING**2 * (1 / share_seen - 1))
-    chances: Floats = (
-        student((_ERRORS - centre[:, None]) / scale[:, None], _FREEDOM) / scale[:, None]
-    )
-    return chances
+    centre, scale = centre.astype(np.float32)[:, None], scale.astype(np.float32)[:, None]
+    return np.asarray(student((_ERRORS - centre) / scale, _FREEDOM) / scale)

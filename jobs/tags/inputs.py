@@ -33,6 +33,7 @@ class TaggedStock:
 def tagged_stocks(db: DuckDBPyConnection, settings: Settings) -> list[TaggedStock]:
     effort = _weekly_effort(db)
     survival = _survival(db, settings)
+    younger = db.sql(read_sql(__file__, "younger")).pl().partition_by("stock", as_dict=True)
     found = []
     for (stock,), rows in (
         db.sql(read_sql(__file__, "usable_catches")).pl().group_by("stock", maintain_order=True)
@@ -48,7 +49,12 @@ def tagged_stocks(db: DuckDBPyConnection, settings: Settings) -> list[TaggedStoc
             if not chosen or name_key(fishery) in chosen
         }
         if catches:
-            history = TagHistory(catches, survival.get(stock, Series()))
+            history = TagHistory(
+                catches,
+                survival.get(stock, Series()),
+                {},
+                *_younger(younger.get((stock,)), own.age),
+            )
             stated = _assumptions(own, list(catches), settings.seed)
             found.append(
                 TaggedStock(
@@ -109,9 +115,17 @@ def _survival(db: DuckDBPyConnection, settings: Settings) -> Mapping[str, Series
     }
 
 
+def _younger(rows: pl.DataFrame | None, age: int) -> list[Series]:
+    if rows is None:
+        return []
+    rows = rows.filter(pl.col("age").fill_null(age) == age)
+    years = rows["return_year"].to_numpy()
+    return [Series(years, rows[c].fill_null(0).cast(float).to_numpy()) for c in ("share", "found")]
+
+
 def _with_neighbours(db: DuckDBPyConnection, found: Sequence[TaggedStock]) -> list[TaggedStock]:
     """Neighbours share a region, a species, an age and a fishery."""
-    group = dict(db.execute("SELECT stock, (region, species) FROM stocks").fetchall())
+    group = dict(db.execute(read_sql(__file__, "groups")).fetchall())
 
     def joined(stock: TaggedStock) -> TaggedStock:
         neighbours = {

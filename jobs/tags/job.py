@@ -162,7 +162,7 @@ def _rates(rates: FisheryRates, effort_unit: str, with_catchability: bool) -> It
     fishery: Row = {"fishery": rates.fishery}
     yield fishery | _quantity("exploitation_to_date", rates.exploitation_to_date)
     yield fishery | _quantity("exploitation_in_season", rates.exploitation_in_season)
-    for period in rates.catchability if with_catchability else ():
+    for period in rates.catchability() if with_catchability else ():
         weeks = {"first_week": period.first_week, "last_week": period.last_week}
         yield (
             fishery

@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
 from forecasting.distributions import P05, P50, P95
 from forecasting.errors import CannotForecastError
 from forecasting.series import Series
-from forecasting.tags import calibrated, studies
+from forecasting.tags import calibrated, drifting, studies
 from forecasting.tags.history import TagHistory
 from forecasting.tags.model import Assumptions
 from forecasting.tags.simulation import FISHERY, simulate
@@ -84,3 +85,44 @@ def test_a_stock_without_survival_estimates_borrows_from_its_neighbours():
     assert "borrows catchability from 1, 2" in posterior.notes
     with pytest.raises(CannotForecastError, match="needs 2 earlier seasons"):
         calibrated.forecast(TagHistory(new.catches, Series()), 1999, Assumptions())
+
+
+def test_the_prior_follows_a_survival_that_has_fallen():
+    years = np.arange(1980, 2000)
+    noise = np.exp(np.random.default_rng(0).normal(0, 0.2, 20))
+    history = TagHistory({}, Series(years, np.where(years < 1993, 0.08, 0.01) * noise))
+    # The long-run mean would be 3.9%.
+    assert prior_median(history) == pytest.approx(0.01, rel=0.3)
+
+
+def test_the_prior_takes_a_broods_younger_fish_as_far_as_they_have_told():
+    random, years = np.random.default_rng(0), np.arange(1980, 2001)
+    survival = np.append(0.02 * np.exp(random.normal(0, 1, 20)), 0.002)
+
+    def given(younger):
+        found = Series(years, np.full(21, 100.0))
+        earlier = Series(years[:-1], survival[:-1])
+        return prior_median(TagHistory({}, earlier, {}, Series(years, younger), found))
+
+    telling = survival / 3 * np.exp(random.normal(0, 0.1, 21))
+    noise = np.append(0.007 * np.exp(random.normal(0, 1, 20)), 0.0007)
+    assert given(telling) == pytest.approx(0.002, rel=0.3)
+    assert given(noise) > 0.008
+
+
+def test_a_later_broods_younger_fish_are_not_seen():
+    history = simulated_tag_histories()[1]
+    years = history.survival.years
+
+    def given(later):
+        shares = np.where(years > 1995, later, history.survival.values / 4)
+        found = Series(years, np.full(len(years), 50.0))
+        return quantiles(replace(history, younger=Series(years, shares), younger_found=found), 1995)
+
+    assert given(0.5).tolist() == given(1e-5).tolist() != quantiles(history, 1995).tolist()
+
+
+def prior_median(history):
+    logits = np.linspace(-10, 2, 600)
+    density = drifting.density(history, 2000, logits)
+    return expit(np.interp(0.5, density.cumsum() / density.sum(), logits))

@@ -75,8 +75,8 @@ def test_catchability_and_exploitation_are_recovered():
             (rates.exploitation_to_date, 1 - np.exp(-world.catchability[1, :3] @ before)),
             (rates.exploitation_in_season, 1 - np.exp(-world.catchability[1] @ whole)),
             *(
-                (p.per_unit_effort, world.catchability[1, p.first_week - 27])
-                for p in rates.catchability
+                (p.per_unit_effort, world.catchability()[1, p.first_week - 27])
+                for p in rates.catchability()
             ),
         ]
         assert len(checks) >= 5
@@ -133,3 +133,14 @@ def test_any_counts_give_ordered_quantiles_between_zero_and_one(tags, survival):
         posterior = model(history, 1991, Assumptions())
         assert (np.diff([0, *posterior.survival.quantiles(), 1]) >= 0).all()
         assert np.isfinite(posterior.numerical_error)
+
+
+def test_an_earlier_weeks_draws_give_the_posterior_of_a_new_fit():
+    history, memory = simulated_tag_histories()[0], {}
+    for week in history.weeks(1999):
+        known = history.known_at(1999, week)
+        again = removal.forecast(known, 1999, Assumptions(), memory).survival
+        anew = removal.forecast(known, 1999, Assumptions()).survival
+        assert [again.chance_at_or_below(q) for q in anew.quantiles()] == pytest.approx(
+            LEVELS, abs=0.04
+        )
