@@ -59,6 +59,7 @@ EFFORT = """
 def simulate(folder, size):
     """The files, and one with the last season's week 30, after which nothing is known."""
     with duckdb.connect() as db:
+        db.execute("SET enable_progress_bar = false")
         db.execute(RELEASES, {"size": size})
         db.execute(RECOVERIES)
         for name, rows in {

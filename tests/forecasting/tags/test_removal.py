@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import expit
 
+from forecasting.distributions import LEVELS
 from forecasting.series import Series
 from forecasting.tags import removal, studies
 from forecasting.tags.backtest import MODELS
@@ -75,7 +76,7 @@ def test_catchability_and_exploitation_are_recovered():
             (rates.exploitation_to_date, 1 - np.exp(-world.catchability[1, :3] @ before)),
             (rates.exploitation_in_season, 1 - np.exp(-world.catchability[1] @ whole)),
             *(
-                (p.per_unit_effort, world.catchability()[1, p.first_week - 27])
+                (p.per_unit_effort, world.catchability[1, p.first_week - 27])
                 for p in rates.catchability()
             ),
         ]
