@@ -28,6 +28,9 @@ DayOption = Annotated[
     datetime | None,
     typer.Option(metavar="DATE", formats=["%Y-%m-%d"], help="With the data up to this day."),
 ]
+AllOption = Annotated[
+    bool, typer.Option("--all", help="Also what has lapsed, and all of each long list.")
+]
 AllModelsOption = Annotated[
     bool, typer.Option("--all-models", help="Every model, not only the recommended one.")
 ]

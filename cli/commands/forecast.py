@@ -5,6 +5,7 @@ import typer
 from cli.commands.results import open_results
 from cli.options import (
     AllModelsOption,
+    AllOption,
     Format,
     FormatOption,
     RunOption,
@@ -14,8 +15,9 @@ from cli.options import (
 )
 from cli.views import assessment as assessment_views
 from cli.views import preseason as preseason_views
+from cli.views.brevity import Brief
 from cli.views.records import print_caveats
-from cli.views.terminal import say, show
+from cli.views.terminal import paragraph, say, show
 from warehouse.queries import preseason as preseason_queries
 from warehouse.queries import selection as queries
 
@@ -27,6 +29,7 @@ def forecast(
     all_models: AllModelsOption = False,
     format: FormatOption = Format.TABLE,
     run: RunOption = None,
+    everything: AllOption = False,
 ) -> None:
     """Show the pre-season forecasts."""
     with open_results(workspace_of(context), run) as db:
@@ -40,6 +43,8 @@ def forecast(
         if format is not Format.TABLE:
             show(queries.with_caveats(db, rows), format)
             return
+        brief = Brief("forecast", everything or stock is not None)
+        rows, lapsed = brief.current(rows, queries.YEARS_TO_LAPSE)
         if selection.stock:
             preseason_views.every_model(rows)
             if rows:
@@ -50,5 +55,9 @@ def forecast(
         elif all_models:
             preseason_views.every_model(rows)
         else:
-            preseason_views.recommended_forecasts(rows, preseason_queries.without_forecast(db))
+            preseason_views.recommended_forecasts(
+                rows, preseason_queries.without_forecast(db), brief
+            )
         print_caveats(queries.caveats(db, rows))
+        if lapsed:
+            paragraph(lapsed)

@@ -6,6 +6,7 @@ from duckdb import DuckDBPyConnection
 from cli.commands.results import open_results
 from cli.options import (
     AllModelsOption,
+    AllOption,
     DayOption,
     Format,
     FormatOption,
@@ -17,6 +18,7 @@ from cli.options import (
 from cli.views import preseason as preseason_views
 from cli.views import tags as tag_views
 from cli.views import testfishery as testfishery_views
+from cli.views.brevity import Brief
 from cli.views.records import Record, grouped, print_caveats
 from cli.views.terminal import paragraph, say, show
 from warehouse.queries import inseason as inseason_queries
@@ -31,6 +33,7 @@ def season(
     all_models: AllModelsOption = False,
     format: FormatOption = Format.TABLE,
     run: RunOption = None,
+    everything: AllOption = False,
 ) -> None:
     """Show the in-season updates and warnings."""
     with open_results(workspace_of(context), run) as db:
@@ -42,6 +45,8 @@ def season(
         if format is not Format.TABLE:
             show(queries.with_caveats(db, rows), format)
             return
+        brief = Brief("season", everything or stock is not None)
+        listed, (rows, lapsed) = rows, brief.current(rows, years=1)
         records = rows.records()
         _runs(db, [r for r in records if r["fishery"]], detailed)
         survival = [r for r in records if not r["fishery"]]
@@ -53,9 +58,13 @@ def season(
         print_caveats(queries.caveats(db, rows))
         if not (year or as_of):
             in_season = "table_name IN ('tag_catches', 'test_fishery')"
-            for advisory in queries.advisories(db, selection.stock, in_season):
+            hidden = {r["stock"] for r in listed.records()} - {r["stock"] for r in records}
+            for advisory in queries.advisories(db, selection.stock, in_season, but=hidden):
                 paragraph(f"! {advisory}", "  ")
-            preseason_views.skipped_models(queries.skipped_models(db, selection.stock, "in_season"))
+            skipped = queries.skipped_models(db, selection.stock, "in_season")
+            preseason_views.skipped_models(skipped, brief)
+        if lapsed:
+            paragraph(lapsed)
 
 
 def _runs(db: DuckDBPyConnection, records: list[Record], detailed: bool) -> None:

@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from cli.options import Format, FormatOption, workspace_of
+from cli.options import AllOption, Format, FormatOption, workspace_of
 from cli.views import preseason as preseason_views
+from cli.views.brevity import Brief
 from cli.views.terminal import paragraph, show, table
 from warehouse.queries import inseason as inseason_queries
 from warehouse.queries import selection as queries
@@ -23,6 +24,7 @@ def status(
             "--check", help="For a monitor: list only what is wrong, and then exit with 1."
         ),
     ] = False,
+    everything: AllOption = False,
 ) -> None:
     """Show warnings, the last and next run, data and skipped models."""
     workspace = workspace_of(context)
@@ -32,9 +34,7 @@ def status(
             state.faults(db, workspace),
         )
         if check:
-            alarms = [
-                warning_sentence(r) for r in warnings if r["warning"] and r["observed"] is None
-            ]
+            alarms = [warning_sentence(r) for r in warnings if r["warning"]]
             print("\n".join([*alarms, *faults]) or "OK")
             raise typer.Exit(1 if alarms or faults else 0)
         problems, data, skipped = (
@@ -58,11 +58,10 @@ def status(
         ]
         show(Rows(("kind", "subject", "detail"), items), format)
         return
-    for line in (
-        *map(warning_sentence, warnings),
-        *(f"! {problem}" for problem in problems),
-        *runs,
-    ):
+    brief = Brief("status", everything)
+    brief.lines(list(map(warning_sentence, warnings)), "warnings")
+    brief.lines([f"! {problem}" for problem in problems], "things to look at")
+    for line in runs:
         paragraph(line, "  ")
     print()
     if data:
@@ -77,4 +76,4 @@ def status(
         )
     else:
         paragraph("No data yet. `salmoncast template returns` shows a layout to import.")
-    preseason_views.skipped_models(skipped)
+    preseason_views.skipped_models(skipped, brief)

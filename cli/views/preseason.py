@@ -1,5 +1,6 @@
 """Pre-season forecasts and their outcomes in the terminal."""
 
+from cli.views.brevity import WHOLE, Brief
 from cli.views.records import Record, grouped, print_notes, starred
 from cli.views.terminal import paragraph, table
 from warehouse.queries.published import Rows
@@ -15,7 +16,7 @@ _WHY = {
 }
 
 
-def recommended_forecasts(rows: Rows, without_forecast: Rows) -> None:
+def recommended_forecasts(rows: Rows, without_forecast: Rows, brief: Brief = WHOLE) -> None:
     records = rows.records()
     for (quantity, unit, year), group in grouped(records, "quantity", "unit", "year").items():
         table(
@@ -34,8 +35,11 @@ def recommended_forecasts(rows: Rows, without_forecast: Rows) -> None:
             right=(2, 3, 4),
         )
     print_notes(records, "stock")
-    for stock, quantity, reason in without_forecast.values:
-        paragraph(f"{stock}: no forecast of {words(quantity)} ({reason}).", "  ")
+    lines = [
+        f"{stock}: no forecast of {words(quantity)} ({reason})."
+        for stock, quantity, reason in without_forecast.values
+    ]
+    brief.lines(lines, "series without a forecast")
 
 
 def every_model(rows: Rows) -> None:
@@ -70,18 +74,19 @@ def _legend(group: list[Record]) -> str:
     return " ".join(sentences)
 
 
-def skipped_models(rows: Rows) -> None:
+def skipped_models(rows: Rows, brief: Brief = WHOLE) -> None:
     """Models that were skipped for one reason share a row."""
-    groups = grouped(rows.records(), "stock", "quantity", "reason")
+    groups = list(grouped(rows.records(), "stock", "quantity", "reason").items())
     if groups:
         table(
             "Skipped models",
             ("Stock", "Quantity", "Model", "Why"),
             (
                 (stock, words(quantity), ", ".join(r["model"] for r in group), reason)
-                for (stock, quantity, reason), group in groups.items()
+                for (stock, quantity, reason), group in brief.first(groups)
             ),
         )
+        brief.rest(groups, "reasons")
 
 
 def hindcasts(rows: Rows, by_year: bool) -> None:

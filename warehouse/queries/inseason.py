@@ -58,13 +58,21 @@ def fishery_rates(db: DuckDBPyConnection, stock: str, as_of: date) -> Rows:
 
 
 def standing_warnings(db: DuckDBPyConnection) -> Rows:
-    """The latest advice for each stock, unless it is a plain all-clear."""
+    """The latest advice of each open season, unless it is a plain all-clear.
+
+    A season is over once its outcome is known, or a later year has tag catches or their forecast.
+    """
     return fetch(
         db,
         """FROM (
                FROM survival_warnings SEMI JOIN inseason_forecasts USING (stock, year)
-               WHERE recommended QUALIFY week = max(week) OVER (PARTITION BY stock, year)
-           ) WHERE warning IS NOT false OR too_close ORDER BY warning DESC, stock""",
+               WHERE recommended AND observed IS NULL AND year >= greatest(
+                   (SELECT max(year) FROM survival_warnings),
+                   (SELECT max(return_year) FROM tag_survival)
+               )
+               QUALIFY week = max(week) OVER (PARTITION BY stock, year)
+           ) WHERE warning IS NOT false OR too_close
+           ORDER BY warning DESC, prob_critical DESC, stock""",
     )
 
 

@@ -1,5 +1,6 @@
 """One stock's or one year's rows of any table."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
@@ -13,6 +14,13 @@ SELECTED = "($stock IS NULL OR stock = $stock) AND ($year IS NULL OR year = $yea
 CAVEATS = """(
     SELECT stock, string_agg(message, ' ' ORDER BY NOT flagged, NOT is_note, message) AS caveats
     FROM caveats GROUP BY ALL
+)"""
+# A series whose forecast is for a year this far behind the newest is no longer kept up.
+YEARS_TO_LAPSE = 5
+_LAPSED = f"""(
+    SELECT stock, max(year) < max(max(year)) OVER () - {YEARS_TO_LAPSE} AS has_lapsed
+    FROM (SELECT stock, year FROM forecasts UNION ALL SELECT stock, year FROM inseason_forecasts)
+    GROUP BY stock
 )"""
 
 
@@ -65,8 +73,13 @@ def with_caveats(db: DuckDBPyConnection, rows: Rows) -> Rows:
     return Rows([*rows.columns, "caveats"], [(*row, said.get(row[place])) for row in rows.values])
 
 
-def advisories(db: DuckDBPyConnection, stock: str | None, where: str = "true") -> list[str]:
-    """As sentences. Those that name no stock may concern any."""
-    query = f"""SELECT concat(stock || ': ', message) FROM advisories
-                WHERE coalesce(stock = $stock, true) AND {where} ORDER BY ALL"""
-    return [message for (message,) in fetch(db, query, stock=stock).values]
+def advisories(
+    db: DuckDBPyConnection, stock: str | None, where: str = "true", but: Collection[str] = ()
+) -> list[str]:
+    """As sentences, those of lapsed stocks last. Those that name no stock may concern any."""
+    query = f"""SELECT concat(stock || ': ', message) AS sentence FROM advisories
+                LEFT JOIN {_LAPSED} USING (stock)
+                WHERE coalesce(stock = $stock, true) AND {where}
+                    AND list_contains($but::VARCHAR[], stock) IS NOT true
+                ORDER BY coalesce(has_lapsed, false), sentence"""
+    return [message for (message,) in fetch(db, query, stock=stock, but=list(but)).values]
