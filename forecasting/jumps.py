@@ -6,6 +6,7 @@ from forecasting.arrays import Floats
 
 # Hours for days is 24-fold, and minutes for hours 60-fold. Fisheries do vary fourfold.
 _FROM_USUAL, _BEYOND_RANGE = 9, 4
+_LEVELS = np.array([0.02, 0.5, 0.98])
 
 
 def jump(value: float, earlier: Floats) -> float | None:
@@ -14,7 +15,7 @@ def jump(value: float, earlier: Floats) -> float | None:
     if len(earlier) < 2 or value <= 0:
         return None
     low, usual, high = np.interp(
-        [0.02, 0.5, 0.98], np.linspace(0, 1, len(earlier)), np.sort(earlier)
+        _LEVELS * (len(earlier) - 1), np.arange(len(earlier)), np.sort(earlier)
     )
     is_inside = (
         min(usual / _FROM_USUAL, low / _BEYOND_RANGE)

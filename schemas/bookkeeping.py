@@ -50,6 +50,21 @@ class Tasks(pa.DataFrameModel):
     run_id: int = column("Run that computed it")
 
 
+class Jobs(pa.DataFrameModel):
+    """What each job read when it last ran without failure. While that stands, it is skipped."""
+
+    job: str = column("Name of the job")
+    reads: str = column("The tables and views that it read, between spaces")
+    fingerprint: str = column("Hash of their state, the settings and the program")
+
+
+class KeptYears(pa.DataFrameModel):
+    """The years that kept_tag_tallies holds."""
+
+    year: int = column("Year of the catch")
+    fingerprint: str = column("Hash of that year's recoveries, the releases and the program")
+
+
 class StoreFormat(pa.DataFrameModel):
     """The layout of this warehouse."""
 
@@ -76,6 +91,8 @@ class ComputedRow(pa.DataFrameModel):
 LOADS = Table(Loads, "loads", key=("load_id",))
 RUNS = Table(Runs, "runs", key=("run_id",))
 TASKS = Table(Tasks, "tasks", key=("task",))
+JOBS = Table(Jobs, "jobs", key=("job",))
+KEPT_YEARS = Table(KeptYears, "kept_years", key=("year",))
 STORE_FORMAT = Table(StoreFormat, "store_format")
 
 # Added to the rows of input and result tables. The first shows in the table, all in its history.

@@ -39,6 +39,7 @@ VIEWS = (
     tags.TAG_RECOVERIES,
     tags.TAG_TALLIES,
     tags.TAG_CATCHES,
+    tags.TAG_OUTCOMES,
     testfishery.TEST_FISHERY_SETS,
     environment.COVARIATE_VALUES,
     results.REPORT_CARD,
@@ -79,4 +80,12 @@ RESULTS = (
     results.SKIPPED_MODELS,
     results.ADVISORIES,
 )
-BOOKKEEPING = (bookkeeping.LOADS, bookkeeping.RUNS, bookkeeping.TASKS, bookkeeping.STORE_FORMAT)
+BOOKKEEPING = (
+    bookkeeping.LOADS,
+    bookkeeping.RUNS,
+    bookkeeping.TASKS,
+    bookkeeping.JOBS,
+    bookkeeping.KEPT_YEARS,
+    tags.KEPT_TAG_TALLIES,
+    bookkeeping.STORE_FORMAT,
+)

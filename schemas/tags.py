@@ -156,6 +156,10 @@ class TagTallies(pa.DataFrameModel):
     repeats_code: bool = column("Whether two totals of one tag code overlap")
 
 
+class KeptTagTallies(TagTallies):
+    """tag_tallies as of the last refresh, which adds up anew only the years that have changed."""
+
+
 class TagBroods(pa.DataFrameModel):
     """Each brood's tagged fish: its stated total, or else the sum over its tag codes."""
 
@@ -265,12 +269,23 @@ class TagSurvival(pa.DataFrameModel):
     complete: bool = column("Whether the year's recoveries are taken to be all in", optional=True)
 
 
+class TagOutcomes(pa.DataFrameModel):
+    """The rows of tag_survival that the forecasts use: of the age followed, and with a result."""
+
+    stock: str = stock_name()
+    return_year: int = column("Year of the recoveries")
+    survival: float = column("Post-season survival", "proportion", nullable=True)
+    exploitation_rate: float = column("Share of the survivors caught", "proportion")
+
+
+TAG_OUTCOMES = Table(TagOutcomes, "tag_outcomes", key=("stock", "return_year"))
 TAG_STOCKS = Table(TagStocks, "tag_stocks", key=("tag_code",))
 TAG_FISHERIES = Table(TagFisheries, "tag_fisheries", key=("fishery_code", "location_code"))
 TAG_RELEASES = Table(TagReleases, "tag_releases")
 TAG_RECOVERIES = Table(TagRecoveries, "tag_recoveries")
 TAG_BROODS = Table(TagBroods, "tag_broods", key=("stock", "brood_year"))
 TAG_TALLIES = Table(TagTallies, "tag_tallies")
+KEPT_TAG_TALLIES = Table(KeptTagTallies, "kept_tag_tallies")
 CATCH_SAMPLES = Table(
     CatchSamples, "catch_samples", key=("reporting_agency", "year", "catch_sample_id")
 )

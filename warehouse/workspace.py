@@ -51,6 +51,11 @@ class Workspace:
         return self.store_folder / "store.duckdb"
 
     @property
+    def unfinished(self) -> Path:
+        """Holds what a stopped refresh had computed."""
+        return self.store_folder / "unfinished"
+
+    @property
     def next_run(self) -> Path:
         return self.store_folder / "next-run.txt"
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import softmax
 
 from forecasting.arrays import Bools, Floats
@@ -101,6 +102,7 @@ def predict_factor(own: Calibration, pattern: Pattern, season: Catches, level_sd
     comparable = (rows.covers & season.covers.any(axis=0)).any(axis=1)
     exposures = pattern.exposures(rows) * (comparable * own.survival)
     padded = np.zeros(len(LOG_FACTORS) + 200, np.float32)
+    by_error = sliding_window_view(padded, len(_LEVELS))
     for earlier in range(rows.year[comparable].min(initial=year), year):
         if (chosen := comparable & (rows.year == earlier)).any():
             by_factor = count_likelihood(rows.tags[chosen].sum(), exposures[:, chosen].sum(axis=1))
@@ -109,8 +111,10 @@ def predict_factor(own: Calibration, pattern: Pattern, season: Catches, level_sd
             # Only the errors that can join a level to a likely factor.
             first, last = np.flatnonzero(padded)[[0, -1]]
             near = slice(max(first - 100, 0), last + 1)
-            belief *= errors[:, near] @ padded[_FACTOR_OF[near]]
-        belief = (belief / belief.sum() + 1e-18) @ _YEARLY_DRIFT
+            belief *= errors[:, near] @ by_error[near].copy()
+        belief *= 1 / belief.sum()
+        belief += 1e-18
+        belief[1:] = belief[1:] @ _YEARLY_DRIFT[1:]  # The first does not drift.
     errors = _error_chances(season.covers, season.effort[-1], pattern)
     by_error_and_level = errors.T @ belief.sum(axis=0)
     chances = np.bincount(_FACTOR_OF.ravel(), by_error_and_level.ravel())[100:-100]

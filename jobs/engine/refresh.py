@@ -10,7 +10,9 @@ from duckdb import DuckDBPyConnection, OperationalError
 from pandera.errors import SchemaError
 
 from jobs.catalog import JOBS
-from jobs.engine.task import Job
+from jobs.engine.sources import Sources
+from jobs.engine.task import Job, Task
+from jobs.engine.unfinished import Unfinished
 from jobs.engine.workers import describe, outcomes
 from jobs.shared import stock_settings
 from jobs.shared.progress import Progress
@@ -68,24 +70,38 @@ def refresh(
     started_at, settings_text = now(), workspace.settings_text()
     settings = parse_settings(settings_text)
     loads, rejections = load_inbox(db, workspace, settings.inbox, settle_seconds)
+    unfinished = Unfinished(workspace.unfinished)
     with transaction(db):
         run = Run(next_id(db, RUNS.name, "run_id"), started_at, loads, rejections)
-        compute(db, run, settings, progress, force)
+        compute(db, run, settings, progress, force, unfinished)
         prune(db, run.run_id, settings.keep_runs)
         record(db, run, "refresh", settings_text, standing_loads(db))
+    unfinished.discard()
     return run
 
 
 def compute(
-    db: DuckDBPyConnection, run: Run, settings: Settings, progress: Progress, force: bool = False
+    db: DuckDBPyConnection,
+    run: Run,
+    settings: Settings,
+    progress: Progress,
+    force: bool = False,
+    unfinished: Unfinished | None = None,
 ) -> None:
     run.warnings += stock_settings.unmatched(db, settings)
+    sources = Sources(db, settings)
+    if force:
+        db.execute("DELETE FROM jobs; DELETE FROM kept_years; DELETE FROM kept_tag_tallies")
     for job in JOBS:
-        _run_job(db, job, settings, run, progress, force)
-        for view in job.settles:
-            db.execute(f"CREATE TEMP TABLE {view} AS FROM {view}")
-    for view in (view for job in JOBS for view in job.settles):
-        db.execute(f"DROP TABLE temp.{view}")
+        if sources.is_unchanged(job):
+            run.unchanged += len(results.fingerprints(db, job.name))
+        else:
+            failures, reads = len(run.failures), set[str]()
+            tasks = _planned(sources.watching(reads), job, settings, run)
+            _run_tasks(db, job, tasks, run, progress, force, unfinished or Unfinished(None))
+            sources.remember(job, reads if len(run.failures) == failures else None)
+        sources.settle(job.settles)
+    sources.close()
     ((run.advisories,),) = db.execute("SELECT count(*) FROM advisories").fetchall()
 
 
@@ -122,27 +138,38 @@ def record(
     insert(db, RUNS.name, RUNS.frame([entry]))
 
 
-def _run_job(
-    db: DuckDBPyConnection, job: Job, settings: Settings, run: Run, progress: Progress, force: bool
-) -> None:
-    """A task that fails loses its old results, which would otherwise pass for current ones."""
-    stored = results.fingerprints(db, job.name)
+def _planned(db: DuckDBPyConnection, job: Job, settings: Settings, run: Run) -> Sequence[Task]:
     try:
-        tasks = job.plan(db, settings)
+        return job.plan(db, settings)
     except (OSError, OperationalError):
         raise
     except Exception as error:  # One product's trouble is its own.
-        tasks = []
         run.failures.append(f"{job.name} failed: {describe(error)}")
+        return []
+
+
+def _run_tasks(
+    db: DuckDBPyConnection,
+    job: Job,
+    tasks: Sequence[Task],
+    run: Run,
+    progress: Progress,
+    force: bool,
+    unfinished: Unfinished,
+) -> None:
+    """A task that fails loses its old results, which would otherwise pass for current ones."""
+    stored = results.fingerprints(db, job.name)
     wanted = {task.name: task.fingerprint() for task in tasks}
     unchanged = set() if force else {name for name in wanted if stored.get(name) == wanted[name]}
-    computed = []
-    stale = [task for task in tasks if task.name not in unchanged]
+    done = {} if force else unfinished.recover({n: wanted[n] for n in wanted.keys() - unchanged})
+    stale = [task for task in tasks if task.name not in unchanged and task.name not in done]
     for task, (frames, seconds) in zip(progress(stale, job.name), outcomes(stale), strict=True):
         if isinstance(frames, str):
             run.failures.append(f"{task.name} failed: {frames}")
         else:
-            computed.append(Computed(task.name, wanted[task.name], seconds, frames))
+            done[task.name] = Computed(task.name, wanted[task.name], seconds, frames)
+            unfinished.add(done[task.name])
+    computed = [done[name] for name in wanted if name in done]
     computed = _valid(computed, run.failures)
     results.retire(db, run.run_id, stored.keys() - unchanged)
     results.write(db, run.run_id, job.name, computed)

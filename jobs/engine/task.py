@@ -28,7 +28,7 @@ class Task:
     compute: partial[Results]
 
     def fingerprint(self) -> str:
-        digest = hashlib.sha256(_program_hash())
+        digest = hashlib.sha256(program_hash())
         for part in _canonical((self.compute.args, self.compute.keywords)):
             digest.update(len(part).to_bytes(8) + part)
         return digest.hexdigest()
@@ -51,7 +51,7 @@ def as_results(rows: Mapping[Table, Sequence[Mapping[str, object]]]) -> Results:
 
 
 @cache
-def _program_hash() -> bytes:
+def program_hash() -> bytes:
     """Any change to the code that shapes results makes them stale, with or without a release."""
     digest = hashlib.sha256()
     for package in (forecasting, schemas, jobs):
@@ -62,8 +62,10 @@ def _program_hash() -> bytes:
 
 
 def _canonical(value: object) -> Iterator[bytes]:
-    if isinstance(value, np.ndarray):
-        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    if value is None or isinstance(value, str | int | float):
+        yield repr(value).encode()
+    elif isinstance(value, np.ndarray):
+        yield f"{value.dtype.str}{value.shape}".encode() + value.tobytes()
     elif isinstance(value, pl.DataFrame):
         yield value.write_csv().encode()
     elif isinstance(value, Series) and not value.vintages:

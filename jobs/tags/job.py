@@ -69,7 +69,8 @@ def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
                 {fishery: units[fishery] for fishery in known.catches},
             )
             tasks.append(Task(f"{year} survival of {stock.name}", partial(_compute, season)))
-    return tasks
+    # Each name begins with its year, and the current season goes first.
+    return sorted(tasks, key=lambda task: task.name[:4], reverse=True)
 
 
 def _compute(season: _Season) -> Results:

@@ -78,7 +78,10 @@ def _plan_survival(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
         followed=year - pl.col("brood_year") == stock.replace_strict(ages),
         complete=year <= stock.replace_strict(last),
     )
-    return [Task("survival from tags", partial(_survival, rows))]
+    return [
+        Task(f"{year} survival from tags", partial(_survival, part))
+        for (year,), part in rows.partition_by("return_year", as_dict=True).items()
+    ]
 
 
 def _survival(rows: pl.DataFrame) -> Results:
@@ -100,5 +103,5 @@ def _survival(rows: pl.DataFrame) -> Results:
     }
 
 
-NAMES_JOB = Job("tag names", _plan_names, settles=["tag_catches"])
+NAMES_JOB = Job("tag names", _plan_names, settles=["tag_broods", "tag_tallies", "tag_catches"])
 SURVIVAL_JOB = Job("tag survival", _plan_survival)

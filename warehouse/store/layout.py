@@ -35,9 +35,16 @@ def statements() -> Iterator[str]:
     for table in RESULTS:
         yield from _with_history(table, COMPUTED_ROW, "replaced_by IS NULL")
     for view in (*INPUTS, *VIEWS):
-        if (file := _VIEWS / f"{view.name}.sql").exists():
+        if query := view_text(view.name):
             shown = (*view.columns, *LOADED_ROW[: view in INPUTS])
-            yield from _view(view.name, _described(view), shown, f"(\n{file.read_text('utf-8')}\n)")
+            yield from _view(view.name, _described(view), shown, f"(\n{query}\n)")
+
+
+@cache
+def view_text(name: str) -> str:
+    """The query of a view that has a file, and otherwise nothing."""
+    file = _VIEWS / f"{name}.sql"
+    return file.read_text("utf-8") if file.exists() else ""
 
 
 def _with_history(table: Table, added: Sequence[Column], is_current: str) -> Iterator[str]:

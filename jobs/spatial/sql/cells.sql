@@ -1,6 +1,6 @@
 -- `is_empty` marks a count that was loaded as unknown, as against one that has no row.
 SELECT
-    *, fishery IN (SELECT fishery FROM tag_recoveries WHERE is_escapement AND is_psc) AS is_escapement
+    *, fishery IN (SELECT fishery FROM tag_tallies WHERE escaped > 0 AND is_psc) AS is_escapement
 FROM tag_catches
 LEFT JOIN (
     SELECT DISTINCT fishery, year, week, true AS is_empty

@@ -3,11 +3,12 @@ import os
 import polars as pl
 import pytest
 
-from jobs.engine import workers
+from jobs.engine import refresh, unfinished, workers
 from jobs.preseason import job as preseason
 from jobs.tags import job as tags
+from schemas.catalog import RESULTS
 from schemas.results import FORECASTS
-from tests.samples import FISH, returns_csv
+from tests.samples import CASES, FISH, returns_csv
 from warehouse.store import results
 
 LAST_RUN = "SELECT tasks_computed, tasks_unchanged FROM runs ORDER BY run_id DESC LIMIT 1"
@@ -175,3 +176,81 @@ def test_worker_processes_give_the_same_results(tagged, monkeypatch):
     monkeypatch.setattr(workers.os, "cpu_count", lambda: 2)
     tagged.run("refresh", "--force")
     assert [tagged.sql(everything.format(table)) for table in tables] == alone
+
+
+@pytest.fixture
+def planned(monkeypatch):
+    """The names of the jobs that have been planned."""
+    names, plan = [], refresh._planned
+
+    def noted(db, job, *rest):
+        names.append(job.name)
+        return plan(db, job, *rest)
+
+    monkeypatch.setattr(refresh, "_planned", noted)
+    return names
+
+
+def test_a_job_is_skipped_until_what_it_reads_changes(tagged, planned):
+    tagged.run("refresh")
+    assert planned == []
+    tagged.load("stock,fishery,year,week,observed\nToboggan,Alaska boundary troll,1999,33,2\n")
+    tagged.run("refresh")
+    assert "tags" in planned
+    assert "pre-season" not in planned
+    tagged.set("seed = 2")
+    tagged.run("refresh")
+    assert "pre-season" in planned
+
+
+def test_after_any_changes_a_refresh_gives_what_a_forced_one_does(user):
+    def results():
+        return {
+            t.name: user.sql(f"SELECT * EXCLUDE (run_id) FROM {t.name} ORDER BY ALL")
+            for t in RESULTS
+        }
+
+    rmis = CASES / "rmis"
+    for name in ("dit_recoveries", "dit_releases", "dit_effort", "pass_through", "releases"):
+        user.run("import", rmis / f"{name}.csv")
+        user.run("refresh")
+    user.load(returns_csv())
+    user.run("import", rmis / "dit_survival.csv", rmis / "ids_first.csv")
+    user.run("refresh")
+    user.run("undo", 4)
+    user.run("refresh")
+    stepwise = results()
+    assert user.sql("FROM kept_tag_tallies ORDER BY ALL") == user.sql(
+        "FROM tag_tallies ORDER BY ALL"
+    )
+    user.run("refresh", "--force")
+    assert stepwise == results()
+    assert stepwise["survival_warnings"]
+
+
+def test_a_stopped_refresh_publishes_nothing_and_keeps_its_work(tagged, monkeypatch):
+    everything = "SELECT * EXCLUDE (run_id) FROM inseason_hindcasts ORDER BY ALL"
+    before, compute, years = tagged.sql(everything), tags._compute, []
+
+    def stopped_at(count):
+        def counted(season):
+            if len(years) == count:
+                raise KeyboardInterrupt
+            years.append(season.year)
+            return compute(season)
+
+        monkeypatch.setattr(tags, "_compute", counted)
+
+    monkeypatch.setattr(unfinished, "SECONDS_BETWEEN_SAVES", 0)
+    tagged.set((tagged.root / "salmoncast.toml").read_text() + "[tags]\ntoo_close = 0.1\n")
+    stopped_at(20)
+    tagged.run("refresh", expect=130)
+    assert years[:3] == [1999] * 3
+    tagged.load(returns_csv())
+    assert tagged.sql("SELECT DISTINCT run_id FROM inseason_hindcasts") == [(1,)]
+    stopped_at(None)
+    tagged.run("refresh")
+    assert len(years) == 30
+    assert tagged.sql(everything) == before
+    assert tagged.sql("SELECT DISTINCT run_id FROM inseason_hindcasts") == [(2,)]
+    assert not (tagged.root / "store" / "unfinished").exists()

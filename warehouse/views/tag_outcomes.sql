@@ -1,0 +1,1 @@
+FROM tag_survival WHERE followed AND exploitation_rate NOT NULL
