@@ -14,6 +14,8 @@ from warehouse.queries import status as state
 from warehouse.queries.published import Rows, open_published
 from warehouse.wording import warning_sentence, words
 
+_PROBLEMS = ("faults", "remarks on the last run", "advisories")
+
 
 def status(
     context: typer.Context,
@@ -38,7 +40,7 @@ def status(
             print("\n".join([*alarms, *faults]) or "OK")
             raise typer.Exit(1 if alarms or faults else 0)
         problems, data, skipped = (
-            [*faults, *state.remarks(db)],
+            dict(zip(_PROBLEMS, (faults, *state.remarks(db)), strict=True)),
             state.freshness(db),
             queries.skipped_models(db, None),
         )
@@ -48,7 +50,7 @@ def status(
     if format is not Format.TABLE:
         items = [
             *(("warning", r["stock"], warning_sentence(r)) for r in warnings),
-            *(("problem", "", problem) for problem in problems),
+            *(("problem", "", problem) for kind in problems.values() for problem in kind),
             *(("run", "", run) for run in runs),
             *(("data", name, f"{n} rows, latest {latest}") for name, n, latest, *_ in data.values),
             *(
@@ -60,7 +62,8 @@ def status(
         return
     brief = Brief("status", everything)
     brief.lines(list(map(warning_sentence, warnings)), "warnings")
-    brief.lines([f"! {problem}" for problem in problems], "things to look at")
+    for kind, lines in problems.items():
+        brief.lines([f"! {line}" for line in lines], kind)
     for line in runs:
         paragraph(line, "  ")
     print()

@@ -26,9 +26,13 @@ def share_caught(catchability: Floats, effort_before: Floats, effort_during: Flo
 
     Taking away each earlier week's catch in turn leaves exp(−Σ catchability × effort) of them.
     """
-    available = np.exp(-catchability @ effort_before.T)
-    caught: Floats = available * -np.expm1(-catchability @ effort_during.T)
-    return caught
+    before, during = (
+        catchability @ effort.T.astype(catchability.dtype)
+        for effort in (effort_before, effort_during)
+    )
+    # 1 − exp(−x) by way of tanh, which is as exact near zero as expm1 and several times quicker.
+    half = np.tanh(during / 2)
+    return np.asarray(np.exp(-before) * 2 * half / (1 + half))
 
 
 @dataclass(frozen=True)
@@ -87,13 +91,13 @@ class StockData:
 
     def terms(self, log_catchability: Floats) -> tuple[Floats, Floats]:
         """The log posterior's terms that lack survival, and each year's tags if all survived."""
-        catchability = np.exp(log_catchability.clip(-300, 300))
-        expected = self.tagged_and_sampled * share_caught(
-            catchability, self.effort_before, self.effort_during
-        )
-        from_catches = np.log(expected[:, self.tags > 0] + 1e-300) @ self.tags[self.tags > 0]
+        catchability = np.exp(log_catchability.clip(-70, 50))
+        shares = share_caught(catchability, self.effort_before, self.effort_during)
+        found, tiny = self.tags > 0, np.finfo(shares.dtype).tiny
+        logs = np.log(shares[:, found] + tiny) + np.log(self.tagged_and_sampled[found])
+        from_catches = logs @ self.tags[found]
         from_prior = self.log_catchability_prior.log_density(log_catchability)
-        return from_catches + from_prior, expected @ self.in_year
+        return from_catches + from_prior, shares @ (self.tagged_and_sampled[:, None] * self.in_year)
 
     @cached_property
     def log_catchability_prior(self) -> Normal:

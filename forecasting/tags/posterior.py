@@ -22,7 +22,7 @@ from forecasting.tags.priors import apply
 # random ones. The second is for draws that were made in an earlier week.
 ENOUGH_DRAWS, _ENOUGH_OLD_DRAWS = 1000, 700
 # Arrays of more draws than this do not fit the processor's cache.
-_BATCH = 256
+_BATCH = 512
 _NEAR_ENOUGH_TO_DRAW = 0.01
 _DRAWS_BY_ATTEMPT = (2048, 4096, 8192, 16384)
 
@@ -110,7 +110,8 @@ def _draw_survival(
     model: Removal, log_catchability: Floats, normals: Floats
 ) -> tuple[Floats, Floats]:
     """Around each year's mode; and the log posterior, less the log density of that draw."""
-    terms, if_all_survived = model.catchability_terms(log_catchability)
+    # Single precision is ample for a weight, though not for the differences that find the peak.
+    terms, if_all_survived = model.catchability_terms(log_catchability.astype(np.float32))
     mode, precision = _survival_mode(model, if_all_survived, _NEAR_ENOUGH_TO_DRAW)
     root = _root(precision)
     logit_survival = mode + _solve(root.swapaxes(-1, -2), normals)
@@ -138,7 +139,7 @@ def _survival_mode(
     crude = logit(((tags + 0.5) / (if_all_survived + 1)).clip(max=0.9))
     mode = mean + (crude - mean) * tags / (tags + prior_precision.diagonal())
     for _ in range(50):
-        survival = expit(mode)
+        survival = 1 / (1 + np.exp(-mode))
         dying, expected = 1 - survival, if_all_survived * survival
         surplus = tags - expected
         curvature = dying * (expected * dying + np.maximum(surplus, 0) * survival)

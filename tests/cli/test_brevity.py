@@ -32,6 +32,9 @@ def test_status_cuts_a_long_list_and_says_how_to_see_it(user):
 def test_a_warning_stands_only_while_its_season_does(tagged):
     begin_2000(tagged, counts=[0] * 6)
     assert "WARNING: Toboggan, 2000" in tagged.run("status", "--check", expect=1).out
+    tagged.load(f"stock,brood_year,fishery,year,week,observed\nToboggan,1997,{TROLL},2091,27,1\n")
+    tagged.run("refresh")
+    assert "WARNING: Toboggan, 2000" in tagged.run("status").out
     tagged.load("stock,brood_year,tagged\nLachmach,1999,9000\n")
     tagged.load(f"fishery,year,week,effort\n{TROLL},2002,27,3\n")
     tagged.load(f"stock,fishery,year,week,observed\nLachmach,{TROLL},2002,27,40\n")

@@ -60,15 +60,18 @@ def fishery_rates(db: DuckDBPyConnection, stock: str, as_of: date) -> Rows:
 def standing_warnings(db: DuckDBPyConnection) -> Rows:
     """The latest advice of each open season, unless it is a plain all-clear.
 
-    A season is over once its outcome is known, or a later year has tag catches or their forecast.
+    A season is over once its outcome is known, or a later year has tag catches. A mistyped year in
+    the future ends none.
     """
     return fetch(
         db,
         """FROM (
                FROM survival_warnings SEMI JOIN inseason_forecasts USING (stock, year)
-               WHERE recommended AND observed IS NULL AND year >= greatest(
-                   (SELECT max(year) FROM survival_warnings),
-                   (SELECT max(return_year) FROM tag_survival)
+               WHERE recommended AND observed IS NULL AND year >= (
+                   SELECT coalesce(max(year), 0) FROM (
+                       SELECT year FROM survival_warnings
+                       UNION ALL SELECT return_year FROM tag_survival
+                   ) WHERE year <= (SELECT max(year(loaded_at)) FROM loads)
                )
                QUALIFY week = max(week) OVER (PARTITION BY stock, year)
            ) WHERE warning IS NOT false OR too_close

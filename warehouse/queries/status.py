@@ -54,9 +54,9 @@ def faults(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
     return [*found, *advisories(db, None, "flagged"), *_stale_feeds(db, workspace)]
 
 
-def remarks(db: DuckDBPyConnection) -> list[str]:
-    """What an analyst should look at."""
-    return [*_of_last_run(db, "warnings"), *advisories(db, None, "flagged IS NOT true")]
+def remarks(db: DuckDBPyConnection) -> tuple[list[str], list[str]]:
+    """What an analyst should look at: the last run's warnings, and the advisories."""
+    return _of_last_run(db, "warnings"), advisories(db, None, "flagged IS NOT true")
 
 
 def next_run(workspace: Workspace) -> datetime | None:

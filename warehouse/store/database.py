@@ -17,7 +17,7 @@ from warehouse.store.publishing import publish
 from warehouse.workspace import OFFLINE, Workspace
 
 Say = Callable[[str], None]
-_GROWTH_BEFORE_COMPACTING, _SMALL = 1.5, 8_000_000
+_GROWTH_BEFORE_COMPACTING, _SMALL, _FEW_ROWS = 1.5, 8_000_000, 1_000_000
 
 
 def create_workspace(workspace: Workspace, say: Say) -> None:
@@ -55,7 +55,8 @@ def open_store(workspace: Workspace, purpose: str, say: Say) -> Iterator[DuckDBP
             _bring_up_to_date(db, workspace, say)
             yield db
             db.execute("CHECKPOINT")
-        _compact_if_grown(workspace)
+            rows = _rows(db)
+        _compact_if_grown(workspace, rows)
         publish(workspace, say)
 
 
@@ -109,20 +110,30 @@ def _connect(path: Path) -> DuckDBPyConnection:
     return duckdb.connect(path, config={**OFFLINE, "storage_compatibility_version": "v1.0.0"})
 
 
-def _compact_if_grown(workspace: Workspace) -> None:
-    """DuckDB keeps the space of replaced and deleted rows, so copy the rest into a new file."""
+def _compact_if_grown(workspace: Workspace, rows: int) -> None:
+    """DuckDB keeps the space of replaced and deleted rows, so copy the rest into a new file.
+
+    A store that has grown because its rows have is left as it is.
+    """
     marker, size = workspace.store_folder / "compact-size.txt", workspace.store.stat().st_size
-    known = marker.read_text() if marker.exists() else ""
-    if known.isdecimal() and size > _GROWTH_BEFORE_COMPACTING * int(known):
+    known = [int(n) for n in marker.read_text().split() if n.isdecimal()] if marker.exists() else []
+    if known and size <= _GROWTH_BEFORE_COMPACTING * known[0]:
+        return
+    if known and (len(known) == 1 or rows < _GROWTH_BEFORE_COMPACTING * known[1]):
         copy = workspace.store_folder / "compacting.tmp"
         for path in (copy, copy.with_name(f"{copy.name}.wal")):
             path.unlink(missing_ok=True)
         with _connect(workspace.store) as db:
             _copy(db, copy)
         copy.replace(workspace.store)
-    elif known.isdecimal():
-        return
-    marker.write_text(str(max(workspace.store.stat().st_size, _SMALL)))
+    marker.write_text(f"{max(workspace.store.stat().st_size, _SMALL)} {max(rows, _FEW_ROWS)}")
+
+
+def _rows(db: DuckDBPyConnection) -> int:
+    tables = db.execute("SELECT table_name FROM duckdb_tables() WHERE NOT temporary").fetchall()
+    counts = " UNION ALL ".join(f'SELECT count(*) AS n FROM "{name}"' for (name,) in tables)
+    ((rows,),) = db.execute(f"SELECT sum(n) FROM ({counts})").fetchall()
+    return int(rows)
 
 
 def _bring_up_to_date(db: DuckDBPyConnection, workspace: Workspace, say: Say) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 from duckdb import DuckDBPyConnection
 
@@ -52,14 +53,16 @@ def retire(db: DuckDBPyConnection, run_id: int, tasks: Collection[str]) -> None:
 def combined(computed: Sequence[Computed]) -> dict[Table, pl.DataFrame]:
     """The tasks' rows for each table, with the task's name on each."""
     tables = dict.fromkeys(t for each in computed for t, rows in each.results.items() if len(rows))
-    return {
-        table: pl.concat(
-            each.results[table].with_columns(task=pl.lit(each.task))
-            for each in computed
-            if table in each.results
+
+    def stacked(table: Table) -> pl.DataFrame:
+        parts = {each.task: each.results[table] for each in computed if table in each.results}
+        names = pl.Series(list(parts)).gather(
+            np.arange(len(parts)).repeat([*map(len, parts.values())])
         )
-        for table in tables
-    }
+        # DuckDB is slow to read a frame that is in thousands of pieces.
+        return pl.concat(parts.values()).rechunk().with_columns(task=names)
+
+    return {table: stacked(table) for table in tables}
 
 
 def write(db: DuckDBPyConnection, run_id: int, job: str, computed: Sequence[Computed]) -> None:

@@ -61,7 +61,8 @@ tallies AS (
 
 SELECT
     *,
-    if(tagged > unclipped, unclipped / (tagged - unclipped), 0) AS unclipped_per_findable,
+    CASE WHEN tagged > unclipped THEN unclipped / (tagged - unclipped) ELSE 0 END
+        AS unclipped_per_findable,
     seen_in_catch * unclipped_per_findable AS missed_in_catch,
     seen_in_escapement * unclipped_per_findable AS missed_in_escapement
 FROM tallies
