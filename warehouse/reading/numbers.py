@@ -70,8 +70,8 @@ def cleaned(cell: pl.Expr, column: Column, stated_missing: Sequence[str] = ()) -
     present = pl.when(~is_missing)
     if column.code == "tag":
         # A tag code's length is even, so an odd run of digits has lost its leading zero.
-        code = text.str.to_uppercase().str.strip_prefix("'")
-        return present.then(code.str.replace(r"^(\d(\d\d)*)(\.0)?$", "0${1}"))
+        code = text.str.to_uppercase().str.strip_prefix("'").str.replace(r"^(\d+)\.0$", "${1}")
+        return present.then(code.str.replace(r"^(\d(\d\d)*)$", "0${1}"))
     return present.then(text)
 
 

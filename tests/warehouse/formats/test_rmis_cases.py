@@ -137,3 +137,12 @@ def test_a_samples_period_becomes_weeks(user):
         ("5", 26, 31),
         ("6", 30, 30),
     ]
+
+
+def test_codes_and_ids_that_were_saved_as_decimals_are_the_same(user):
+    take(user, "releases", "ids_first")
+    resaved = (RMIS / "ids_resaved.csv").read_text().replace("630001", "630001.0")
+    user.load(resaved.replace(",2,2023,", ".0,2,2023,"))
+    assert user.sql("SELECT stock, count(*) FROM tag_recoveries GROUP BY ALL") == [
+        ("ALDER CR coho", 20)
+    ]
