@@ -34,7 +34,8 @@ _OWN_LEVEL_SD, _BORROWED_LEVEL_SD = 1.5, 0.5
 # Fisheries share part of their error, such as that of the post-season estimates.
 _CORRELATION_OF_FISHERIES = 0.25
 _PRIOR_YEARS_OF_VARIANCE = 4
-_YEARS_TO_SHOW_DRIFT = 10
+# A Bayes factor of two, from even odds.
+_SHOWS_DRIFT = 2 / 3
 _MOST_LENDERS, _LENDING_DISCOUNT = 5, 0.8
 
 
@@ -143,11 +144,12 @@ def _seasons(calibration: Calibration) -> int:
 def _log_prior(
     history: TagHistory, year: int, prior: priors.StockPrior, stated: Assumptions
 ) -> Floats:
-    """Drifting, where the record is long or has younger fish. Otherwise Student's t, since the mean
-    and variance of a short record are themselves uncertain."""
-    can_tell = prior.years >= _YEARS_TO_SHOW_DRIFT or (prior.years and len(history.younger) > 1)
-    if can_tell and not (stated.prior_survival or stated.prior_logit_sd):
-        return np.log(drifting.density(history, year, _LOGITS))
+    """The dynamic model, where there are younger fish or the record shows a drift. Otherwise
+    Student's t, since the mean and variance of a short record are themselves uncertain."""
+    if prior.years and not (stated.prior_survival or stated.prior_logit_sd):
+        dynamic, chance_of_drift = drifting.density(history, year, _LOGITS)
+        if len(history.younger) > 1 or chance_of_drift > _SHOWS_DRIFT:
+            return np.log(dynamic)
     own = max(prior.years - 1, 0)
     freedom = own + _PRIOR_YEARS_OF_VARIANCE
     variance = prior.sd**2

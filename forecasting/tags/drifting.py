@@ -25,8 +25,11 @@ _FREEDOM = 7
 _DISCOUNT, _UNSEEN_VARIANCE = 0.6, 0.8
 
 
-def density(history: TagHistory, year: int, grid: Floats) -> Floats:
-    """At these logits, up to a constant. The history has at least one earlier survival."""
+def density(history: TagHistory, year: int, grid: Floats) -> tuple[Floats, float]:
+    """At these logits, up to a constant; and the chance that survival drifts at all.
+
+    The history has at least one earlier survival.
+    """
     slopes = _SLOPES if len(history.younger) else {0.0: 1.0}
     slope, drift, noise = np.array([*product(slopes, _DRIFTS, _NOISES)]).T
     stated = [a * b for a, b, _ in product(slopes.values(), _DRIFTS.values(), _NOISES)]
@@ -50,7 +53,8 @@ def density(history: TagHistory, year: int, grid: Floats) -> Floats:
             level, level_variance = level + gain * error, level_variance * (1 - gain)
     scale = variance**0.5
     each = student((grid - mean[:, None]) / scale[:, None], _FREEDOM)
-    return np.asarray((softmax(log_weights) / scale) @ each)
+    weights = softmax(log_weights)
+    return (weights / scale) @ each, float(weights[drift > 0].sum())
 
 
 def _younger(history: TagHistory, year: int) -> tuple[float, float]:

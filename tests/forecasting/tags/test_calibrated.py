@@ -124,5 +124,5 @@ def test_a_later_broods_younger_fish_are_not_seen():
 
 def prior_median(history):
     logits = np.linspace(-10, 2, 600)
-    density = drifting.density(history, 2000, logits)
+    density, _ = drifting.density(history, 2000, logits)
     return expit(np.interp(0.5, density.cumsum() / density.sum(), logits))
