@@ -6,6 +6,8 @@
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import duckdb
@@ -91,7 +93,9 @@ def measure(folder, files, week):
 
 def main(size=1.0):
     with tempfile.TemporaryDirectory() as folder:
-        *files, week = simulate(folder, size)
+        # A command's peak memory would otherwise start at this process's.
+        with ProcessPoolExecutor(1, get_context("spawn")) as apart:
+            *files, week = apart.submit(simulate, folder, size).result()
         measure(f"{folder}/workspace", files, week)
 
 
