@@ -9,7 +9,7 @@ from schemas.columns import calendar_year, fish_count, fishery_name, rows_where,
 from schemas.table import Table, column
 from schemas.testfishery import TEST_FISHERY
 from warehouse.formats.reader import Reader, Tables
-from warehouse.reading.dates import MONTHS
+from warehouse.reading.notations.dates import MONTHS
 
 _MONTH = (
     pl.col("mon")

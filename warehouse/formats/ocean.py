@@ -10,7 +10,7 @@ from schemas.columns import calendar_year
 from schemas.environment import COVARIATES, SALINITY, SEA_TEMPERATURE
 from schemas.table import Table, column
 from warehouse.formats.reader import Reader, Tables
-from warehouse.reading.dates import MONTHS
+from warehouse.reading.notations.dates import MONTHS
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Sheet
 from warehouse.reading.words import header_key

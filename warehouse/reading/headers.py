@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
-from warehouse.reading.ages import age_heading
 from warehouse.reading.cells.grid import MAX_TITLE_ROWS, Row
-from warehouse.reading.numbers import MISSING
+from warehouse.reading.notations.ages import age_heading
+from warehouse.reading.notations.numbers import MISSING
 from warehouse.reading.sheet import Heading
 from warehouse.reading.words import header_key, is_time, meaning_of, unit_in, year_in
 

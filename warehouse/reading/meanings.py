@@ -11,9 +11,9 @@ from warehouse.formats.reader import Reader
 from warehouse.formats.yearly.columns import yearly_reader
 from warehouse.reading import advice
 from warehouse.reading.columns import candidates, headings_of, lacking, places_of, supplied_to
+from warehouse.reading.notations.units import factors_of
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Sheet
-from warehouse.reading.units import factors_of
 from warehouse.reading.words import header_key, is_time, year_in
 
 

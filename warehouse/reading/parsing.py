@@ -6,10 +6,10 @@ import polars as pl
 
 from schemas.table import Column
 from warehouse.errors import MAX_FAULTS, Fault
-from warehouse.reading import numbers
 from warehouse.reading.cells.grid import UNCALCULATED
-from warehouse.reading.dates import read_dates
 from warehouse.reading.meanings import Meanings
+from warehouse.reading.notations import numbers
+from warehouse.reading.notations.dates import read_dates
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.words import year_in
 

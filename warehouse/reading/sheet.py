@@ -8,8 +8,8 @@ from typing import Self
 import polars as pl
 
 from warehouse.errors import Fault, RejectedFileError, Remedy, UnknownLayoutError
-from warehouse.reading import numbers
 from warehouse.reading.cells.grid import Row, letters
+from warehouse.reading.notations import numbers
 from warehouse.reading.words import header_key
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from warehouse.reading.dates import read_dates
+from warehouse.reading.notations.dates import read_dates
 
 FORMATS = [
     "%Y-%m-%d",

@@ -7,7 +7,7 @@ import polars as pl
 
 from warehouse.errors import Remedy
 from warehouse.formats.yearly.reading import Reading
-from warehouse.reading.ages import age_heading
+from warehouse.reading.notations.ages import age_heading
 from warehouse.reading.options import quoted
 from warehouse.reading.words import meaning_of
 

@@ -8,7 +8,14 @@ from dataclasses import replace
 import polars as pl
 
 from warehouse.errors import Remedy
-from warehouse.reading.ages import NAMES, TOTAL, Age, age_heading, possible_notations, read_ages
+from warehouse.reading.notations.ages import (
+    NAMES,
+    TOTAL,
+    Age,
+    age_heading,
+    possible_notations,
+    read_ages,
+)
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.reshaping.counted import freshwater_remedies, what_is_counted
 from warehouse.reading.reshaping.wide import names_stock

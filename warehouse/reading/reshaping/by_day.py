@@ -7,8 +7,8 @@ from dataclasses import replace
 import polars as pl
 
 from warehouse.errors import Remedy
-from warehouse.reading import numbers
-from warehouse.reading.dates import MONTHS, read_dates
+from warehouse.reading.notations import numbers
+from warehouse.reading.notations.dates import MONTHS, read_dates
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Sheet
 from warehouse.reading.words import header_key, meaning_of, year_in

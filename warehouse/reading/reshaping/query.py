@@ -9,9 +9,9 @@ import polars as pl
 
 from schemas.catalog import INPUTS
 from warehouse.errors import Fault, RejectedFileError, UnknownLayoutError
-from warehouse.reading import numbers
 from warehouse.reading.cells.grid import Row
-from warehouse.reading.dates import read_dates
+from warehouse.reading.notations import numbers
+from warehouse.reading.notations.dates import read_dates
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Heading, Sheet, as_batch
 from warehouse.reading.words import header_key, unit_in
