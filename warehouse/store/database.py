@@ -55,8 +55,7 @@ def open_store(workspace: Workspace, purpose: str, say: Say) -> Iterator[DuckDBP
             _bring_up_to_date(db, workspace, say)
             yield db
             db.execute("CHECKPOINT")
-            rows = _rows(db)
-        _compact_if_grown(workspace, rows)
+        _compact_if_grown(workspace)
         publish(workspace, say)
 
 
@@ -110,7 +109,7 @@ def _connect(path: Path) -> DuckDBPyConnection:
     return duckdb.connect(path, config={**OFFLINE, "storage_compatibility_version": "v1.0.0"})
 
 
-def _compact_if_grown(workspace: Workspace, rows: int) -> None:
+def _compact_if_grown(workspace: Workspace) -> None:
     """DuckDB keeps the space of replaced and deleted rows, so copy the rest into a new file.
 
     A store that has grown because its rows have is left as it is.
@@ -119,6 +118,8 @@ def _compact_if_grown(workspace: Workspace, rows: int) -> None:
     known = [int(n) for n in marker.read_text().split() if n.isdecimal()] if marker.exists() else []
     if known and size <= _GROWTH_BEFORE_COMPACTING * known[0]:
         return
+    with _connect(workspace.store) as db:
+        rows = sum(migrations.row_counts(db).values())
     if known and (len(known) == 1 or rows < _GROWTH_BEFORE_COMPACTING * known[1]):
         copy = workspace.store_folder / "compacting.tmp"
         for path in (copy, copy.with_name(f"{copy.name}.wal")):
@@ -127,13 +128,6 @@ def _compact_if_grown(workspace: Workspace, rows: int) -> None:
             _copy(db, copy)
         copy.replace(workspace.store)
     marker.write_text(f"{max(workspace.store.stat().st_size, _SMALL)} {max(rows, _FEW_ROWS)}")
-
-
-def _rows(db: DuckDBPyConnection) -> int:
-    tables = db.execute("SELECT table_name FROM duckdb_tables() WHERE NOT temporary").fetchall()
-    counts = " UNION ALL ".join(f'SELECT count(*) AS n FROM "{name}"' for (name,) in tables)
-    ((rows,),) = db.execute(f"SELECT sum(n) FROM ({counts})").fetchall()
-    return int(rows)
 
 
 def _bring_up_to_date(db: DuckDBPyConnection, workspace: Workspace, say: Say) -> None:

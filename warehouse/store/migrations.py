@@ -42,9 +42,9 @@ def migrate(db: DuckDBPyConnection, version: int) -> None:
     """Apply the migrations after `version`, inside the caller's transaction."""
     for migration in MIGRATIONS:
         if migration.version > version:
-            before = _row_counts(db)
+            before = row_counts(db)
             db.execute(migration.sql)
-            after = _row_counts(db)
+            after = row_counts(db)
             if shrunk := [name for name, rows in before.items() if after.get(name, 0) < rows]:
                 raise UserError(
                     f"Migration {migration.version} ({migration.name}) would lose rows of "
@@ -52,6 +52,6 @@ def migrate(db: DuckDBPyConnection, version: int) -> None:
                 )
 
 
-def _row_counts(db: DuckDBPyConnection) -> dict[str, int]:
-    tables = db.execute("SELECT table_name FROM duckdb_tables()").fetchall()
+def row_counts(db: DuckDBPyConnection) -> dict[str, int]:
+    tables = db.execute("SELECT table_name FROM duckdb_tables() WHERE NOT temporary").fetchall()
     return {name: len(db.table(name)) for (name,) in tables}
