@@ -130,15 +130,18 @@ class CatchSamples(pa.DataFrameModel):
     tags_found: float = fish_count("Tags that were read, or are still to be", optional=True)
 
 
-class TagTallies(pa.DataFrameModel):
-    """The recoveries that count, added up by stock, brood, fishery and week. Rows whose weeks
-    overlap are added into one span."""
-
+class _BroodAndWeek(pa.DataFrameModel):
     stock: str = column("Name of the stock; empty if the tag code has no release", nullable=True)
     brood_year: int = column("Brood of the fish", nullable=True)
     fishery: str = fishery_name()
     year: int = column("Year of the catch")
     week: int = column("Statistical week, or the first of a span")
+
+
+class TagTallies(_BroodAndWeek):
+    """The recoveries that count, added up by stock, brood, fishery and week. Rows whose weeks
+    overlap are added into one span."""
+
     last_week: int = column("Last week of the span")
     is_dated: bool = column("False for PSC records that are dated by their year alone")
     is_psc: bool = column("Whether any is a record in the PSC format")
@@ -171,15 +174,10 @@ class TagBroods(pa.DataFrameModel):
     species_code: int = column("PSC species code", nullable=True)
 
 
-class TagCatches(pa.DataFrameModel):
+class TagCatches(_BroodAndWeek):
     """Tags by stock, brood, fishery and week, beside their release and the effort. The models use
     only the rows whose status is counted or zero."""
 
-    stock: str = column("Name of the stock; empty if the tag code has no release", nullable=True)
-    brood_year: int = column("Brood of the fish", nullable=True)
-    fishery: str = fishery_name()
-    year: int = column("Year of the catch")
-    week: int = column("Statistical week, or the first of a span")
     last_week: int = column("Last week of the span; the same as week for a single one")
     tagged: float = fish_count("Fish of this brood that were released with a tag", nullable=True)
     effort: float = column("Effort in these weeks; empty unless all are known", nullable=True)
@@ -230,15 +228,10 @@ class TagReleases(pa.DataFrameModel):
     species_code: int = column("PSC species code", nullable=True)
 
 
-class TagRecoveries(pa.DataFrameModel):
+class TagRecoveries(_BroodAndWeek):
     """The recoveries that count, with their stock, brood and fishery worked out. Of PSC records,
     those are tags that were read, in a sample that counts no fish twice."""
 
-    stock: str = column("Name of the stock; empty if the tag code has no release", nullable=True)
-    brood_year: int = column("Brood of the fish", nullable=True)
-    fishery: str = fishery_name()
-    year: int = column("Year of the catch")
-    week: int = column("Statistical week, or the first of a span")
     last_week: int = column("Last week of the span")
     tag_code: str = column("Tag code", nullable=True)
     recovery_id: str = column("Tells apart rows of one week", nullable=True)
