@@ -86,7 +86,8 @@ def lenders(history: TagHistory, year: int) -> dict[str, TagHistory]:
     short = [
         fishery
         for fishery, tags in history.calibrated_tags.items()
-        if sum(y < year for y in tags) < _SEASONS_TO_STAND_ALONE
+        if history.catches[fishery].year[0] <= year
+        and sum(y < year for y in tags) < _SEASONS_TO_STAND_ALONE
     ]
 
     def worth(name: str) -> tuple[float, int]:

@@ -126,3 +126,11 @@ def prior_median(history):
     logits = np.linspace(-10, 2, 600)
     density, _ = drifting.density(history, 2000, logits)
     return expit(np.interp(0.5, density.cumsum() / density.sum(), logits))
+
+
+def test_a_fishery_of_later_years_does_not_choose_the_lenders():
+    history = simulated_tag_histories()[0]
+    catches = history.catches[FISHERY]
+    later = replace(history, catches={FISHERY: catches, "net": catches.where(catches.year > 1997)})
+    assert calibrated.lenders(later, 1995) == {}
+    assert list(calibrated.lenders(later, 1998)) == ["1", "2"]
