@@ -30,7 +30,7 @@ def share_caught(catchability: Floats, effort_before: Floats, effort_during: Flo
         catchability @ effort.T.astype(catchability.dtype)
         for effort in (effort_before, effort_during)
     )
-    # 1 − exp(−x) by way of tanh, which is as exact near zero as expm1 and several times quicker.
+    # 1 − exp(−x) by way of tanh, which is as exact near zero as expm1, and is vectorised.
     half = np.tanh(during / 2)
     return np.asarray(np.exp(-before) * 2 * half / (1 + half))
 

@@ -3,7 +3,7 @@ WITH reported AS NOT MATERIALIZED (
     FROM tag_tallies WHERE is_dated
 ),
 
--- Sampling of one species in a fishery, by week. A period of over five weeks says too little.
+-- Sampling of one species in a fishery, by week. A period of over six weeks says too little.
 samples AS (
     SELECT
         fishery, species_code, year, week,
