@@ -1,10 +1,12 @@
-"""A regression whose level drifts, averaged over how it drifts.
+"""A dynamic linear model: y[t] = level[t] + b · x[t] + noise, with a normal prior on the slopes b.
 
-The level is a constant, plus a random walk or a process that reverts to the mean, plus noise. It
-may also follow a line for each year of a two- or four-year cycle. For each of these, the matrix
-that turns a record into its one-step errors does the work of a Kalman filter, gaps included.
+The level is a constant, plus a random walk or a process that reverts to the mean. It may also
+follow a line for each year of a two- or four-year cycle. The forecast is the Bayesian average over
+these kinds of drift. For each, the matrix that turns a record into its one-step errors does the
+work of a Kalman filter, gaps included.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -26,58 +28,79 @@ USUAL_ERROR, _WEIGHT_OF_USUAL = 0.6, 3
 
 
 @dataclass(frozen=True)
-class Slope:
-    """A normal prior."""
+class Predictor:
+    """Its `values` end with the year to forecast. Its slope has a normal prior."""
 
+    values: Floats
     mean: float
     sd: float
 
 
 @dataclass(frozen=True)
 class Fit:
+    """`log_evidence` compares fits to the same record."""
+
     location: float
     spread: float
     degrees_of_freedom: int
+    log_evidence: float = 0.0
 
 
 def predict(
-    years: Ints,
-    y: Floats,
-    species: str | None = None,
-    x: Floats | None = None,
-    slope: Slope | None = None,
+    years: Ints, y: Floats, species: str | None = None, predictors: Sequence[Predictor] = ()
 ) -> Fit:
-    """`years` and `x` end with the year to forecast, which `y` lacks."""
+    """`years` ends with the year to forecast, which `y` lacks."""
     whitener, log_priors = _whitener(tuple((years - years[0]).tolist())), _log_priors(species)
     count = len(y)
-    surplus = y if x is None or slope is None else y - slope.mean * x[:-1]
+    expected = sum((each.mean * each.values for each in predictors), np.zeros(count + 1))
+    surplus = y - expected[:-1]
     # The last column holds the forecast's error, were the new value the same as the first.
     errors = whitener[:, 1:, :count] @ (surplus - surplus[0])
     scales = whitener.diagonal(axis1=1, axis2=2)
     last_scale, past = scales[:, -1], errors[:, :-1]
-    locations = surplus[0] - errors[:, -1] / last_scale
+    locations = expected[-1] + surplus[0] - errors[:, -1] / last_scale
     squares = (past * past).sum(axis=1) + _WEIGHT_OF_USUAL * (USUAL_ERROR * last_scale) ** 2
     log_weights = (
         log_priors + np.log(scales[:, 1:-1]).sum(axis=1) + _WEIGHT_OF_USUAL * np.log(last_scale)
     )
     variances = 1 / last_scale**2
-    if x is not None and slope is not None:
-        signals = whitener[:, 1:] @ (x - x[0])
-        new, signals = signals[:, -1] / last_scale, signals[:, :-1]
-        prior_precision = (USUAL_ERROR * last_scale / slope.sd) ** 2
-        precision = (signals * signals).sum(axis=1) + prior_precision
-        change = (signals * past).sum(axis=1) / precision
-        locations = locations + slope.mean * x[-1] + change * new
-        squares = squares - change**2 * precision
-        log_weights = log_weights - np.log(precision / prior_precision) / 2
-        variances = variances + new**2 / precision
+    # Each predictor is scaled so that its slope's prior variance is the noise's.
+    signals = [
+        whitener[:, 1:]
+        @ (each.values - each.values[0])
+        * (each.sd / USUAL_ERROR / last_scale)[:, None]
+        for each in predictors
+    ]
+    if signals:
+        x = np.stack(signals, axis=1)
+        new, x = x[..., -1] / last_scale[:, None], x[..., :-1]
+        precision = x @ x.swapaxes(1, 2) + np.eye(len(signals))
+        products = (x @ past[..., None])[..., 0]
+        solved = np.linalg.solve(precision, np.stack([products, new], axis=2))
+        locations = locations + (solved[..., 0] * new).sum(axis=1)
+        squares = squares - (solved[..., 0] * products).sum(axis=1)
+        log_weights = log_weights - np.linalg.slogdet(precision)[1] / 2
+        variances = variances + (solved[..., 1] * new).sum(axis=1)
     freedom = count - 1 + _WEIGHT_OF_USUAL
     log_weights = log_weights - freedom / 2 * np.log(squares)
-    weights = np.exp(log_weights - log_weights.max())
-    weights /= weights.sum()
-    location = float(weights @ locations)
-    variance = weights @ (variances * squares / freedom + (locations - location) ** 2)
-    return Fit(location, float(variance) ** 0.5, freedom)
+    return _mixture(locations, variances * squares / freedom, freedom, log_weights)
+
+
+def average(fits: Sequence[Fit]) -> Fit:
+    """Of fits to one record under priors that are thought equally likely, each by its evidence."""
+    locations, spreads, evidence = np.array(
+        [(fit.location, fit.spread, fit.log_evidence) for fit in fits]
+    ).T
+    return _mixture(locations, spreads**2, fits[0].degrees_of_freedom, evidence)
+
+
+def _mixture(locations: Floats, variances: Floats, freedom: int, log_weights: Floats) -> Fit:
+    best = log_weights.max()
+    weights = np.exp(log_weights - best)
+    total = weights.sum()
+    location = float(weights @ locations / total)
+    variance = weights @ (variances + (locations - location) ** 2) / total
+    return Fit(location, float(variance) ** 0.5, freedom, float(best + np.log(total)))
 
 
 def cycle_of(species: str | None) -> int:

@@ -8,7 +8,7 @@ from forecasting.arrays import Floats
 from forecasting.distributions import StudentT
 from forecasting.errors import CannotForecastError
 from forecasting.preseason import drifting
-from forecasting.preseason.drifting import Fit, Slope
+from forecasting.preseason.drifting import Fit, Predictor
 from forecasting.preseason.history import History
 from forecasting.preseason.line import log_or_nan
 from forecasting.preseason.model import Model, Prediction
@@ -20,7 +20,7 @@ MIN_YEARS = 3
 _MATTERS = 1.25
 # Siblings share their first months at sea, so more of one means more of the other, though less
 # than in proportion. Spawners matter less than they seem to, since freshwater limits the young.
-_OF_SIBLINGS, _OF_SPAWNERS = Slope(0.6, 0.25), Slope(0.25, 0.2)
+_OF_SIBLINGS, _OF_SPAWNERS = (0.6, 0.25), (0.25, 0.2)
 _USUAL_AGES = {"pink": (2,), "coho": (3,), "chum": (4,), "sockeye": (4,), "chinook": (4, 5)}
 
 
@@ -37,7 +37,7 @@ def _level(series: Series, year: int, species: str | None) -> Fit:
 
 
 def _regression(
-    series: Series, x: Floats, year: int, slope: Slope, species: str | None, what: str
+    series: Series, x: Floats, year: int, slope: tuple[float, float], species: str | None, what: str
 ) -> Fit:
     """`x` ends with the forecast year's value."""
     known = np.isfinite(x)
@@ -46,7 +46,9 @@ def _regression(
     if (count := known.sum() - 1) < MIN_YEARS:
         raise CannotForecastError(f"needs {MIN_YEARS} years with {what} and has {count}")
     years = np.append(series.years, year)[known]
-    return drifting.predict(years, series.values[known[:-1]], species, x[known], slope)
+    return drifting.predict(
+        years, series.values[known[:-1]], species, [Predictor(x[known], *slope)]
+    )
 
 
 def _transformed(history: History) -> Series:

@@ -99,7 +99,7 @@ def test_a_slope_is_learned_despite_a_drifting_level():
     y = level + 0.9 * x + random.normal(0, 0.1, 61)
     low, high = (
         drifting.predict(
-            np.arange(61), y[:-1], None, np.append(x[:-1], new), drifting.Slope(0.6, 0.25)
+            np.arange(61), y[:-1], None, [drifting.Predictor(np.append(x[:-1], new), 0.6, 0.25)]
         )
         for new in (0, 1)
     )
