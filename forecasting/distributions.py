@@ -59,6 +59,16 @@ class Scaled:
 
 
 @dataclass(frozen=True)
+class Draws:
+    """Equally likely values, in any order."""
+
+    values: Floats
+
+    def quantiles(self, levels: Floats = LEVELS) -> Floats:
+        return np.quantile(self.values, levels)
+
+
+@dataclass(frozen=True)
 class Tabulated:
     """A distribution held as rising `values` with `weights` that sum to one: a grid, or draws."""
 

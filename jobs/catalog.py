@@ -11,6 +11,7 @@ from jobs.testfishery import job as testfishery
 JOBS = (
     records_job.NAMES_JOB,
     records_job.SURVIVAL_JOB,
+    derived_job.AGES_JOB,
     derived_job.JOB,
     preseason.JOB,
     tags.JOB,

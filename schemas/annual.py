@@ -145,6 +145,27 @@ MARINE_SURVIVAL = Table(
 INSIDE_SHARES = Table(InsideShares, "inside_shares", key=("stock", "return_year"))
 
 
+class CountedAges(pa.DataFrameModel):
+    """The ages that count toward a stock's series, from its setting counted_ages."""
+
+    stock: str = stock_name()
+    age: int = column(_AGE, "years")
+    freshwater_age: int = column("Winters in fresh water; empty for any", "years", optional=True)
+
+
+class CountedFish(pa.DataFrameModel):
+    """Every count of a run, in total or by age, less the ages that its stock's settings leave
+    out."""
+
+    stock: str = stock_name()
+    quantity: str = column("total_return, or that of abundances")
+    year: int = year_of_return()
+    age: int = column(f"{_AGE}; empty for all ages", "years", nullable=True)
+    fish: float = fish_count(
+        "The count; empty for a total that holds other ages too", nullable=True
+    )
+
+
 class AnnualSeries(pa.DataFrameModel):
     """The yearly series that the pre-season models forecast, drawn from the input tables."""
 
@@ -159,4 +180,6 @@ class AnnualSeries(pa.DataFrameModel):
     derived: bool = column("Whether it comes from derived_series or tag_survival")
 
 
+COUNTED_AGES = Table(CountedAges, "counted_ages")
+COUNTED_FISH = Table(CountedFish, "counted_fish", key=("stock", "quantity", "year", "age"))
 ANNUAL_SERIES = Table(AnnualSeries, "annual_series", key=("stock", "quantity", "year"))

@@ -6,6 +6,7 @@ from schemas import (
     bookkeeping,
     environment,
     inseason,
+    outside,
     results,
     spatial,
     tags,
@@ -22,6 +23,7 @@ INPUTS = (
     annual.AGE_SHARES,
     annual.MARINE_SURVIVAL,
     annual.INSIDE_SHARES,
+    outside.OUTSIDE_FORECASTS,
     environment.COVARIATES,
     environment.SALINITY,
     environment.SEA_TEMPERATURE,
@@ -33,6 +35,7 @@ INPUTS = (
     testfishery.TEST_FISHERY,
 )
 VIEWS = (
+    annual.COUNTED_FISH,
     annual.ANNUAL_SERIES,
     tags.TAG_RELEASES,
     tags.TAG_BROODS,
@@ -43,6 +46,7 @@ VIEWS = (
     testfishery.TEST_FISHERY_SETS,
     environment.COVARIATE_VALUES,
     results.REPORT_CARD,
+    outside.OUTSIDE_SKILL,
     results.CAVEATS,
 )
 RESULTS = (
@@ -52,6 +56,8 @@ RESULTS = (
     results.RULE_SKILL,
     results.ENSEMBLE_WEIGHTS,
     results.AGE_FORECASTS,
+    outside.OUTSIDE_COMPARISONS,
+    annual.COUNTED_AGES,
     assessment.DERIVED_SERIES,
     assessment.AGGREGATE_ESTIMATES,
     assessment.BROOD_TABLE,

@@ -60,8 +60,8 @@ class Forecasts(Quantiles):
     )
     past_years: int = column("Number of years behind past_rmse", optional=True, ge=0)
     recommended_by: str = column(
-        "For the recommended model: ensemble, lowest_rmse, best_naive, override, sum_of_parts or "
-        "smolts",
+        "For the recommended model: ensemble, lowest_rmse, best_naive, override, sum_of_parts, "
+        "smolts or combined",
         optional=True,
     )
     best_naive: bool = column("Whether this is the naive model with the lowest past RMSE")

@@ -10,18 +10,17 @@ from forecasting.arrays import Floats
 from forecasting.errors import CannotForecastError
 from forecasting.preseason import ensemble
 from forecasting.preseason.choice import Choice, PastErrors
-from forecasting.preseason.ensemble import Ensemble
-from forecasting.preseason.history import History
+from forecasting.preseason.ensemble import Ensemble, Membership
+from forecasting.preseason.history import MAX_FOLD_BEYOND_RECORD, History
 from forecasting.preseason.model import Model, Prediction
 from forecasting.preseason.models import dynamic, naive
 from forecasting.preseason.models.registry import MODELS
 from forecasting.scales import Scale
 from forecasting.scores import YEARS_BEFORE_FIRST_HINDCAST
-from forecasting.series import Series
 
 _YEARS_THAT_SHOW_A_LINE, _YEARS_OF_A_PINK_LINE = 6, 3
-Rule = Literal["ensemble", "lowest_rmse", "best_naive"]
-_LIMIT = f"{naive.MAX_FOLD_BEYOND_RECORD}-fold outside the record"
+Rule = Literal["ensemble", "lowest_rmse", "best_naive", "combined"]
+_LIMIT = f"{MAX_FOLD_BEYOND_RECORD}-fold outside the record"
 _NAIVE = frozenset(model.name for model in naive.MODELS)
 
 
@@ -52,14 +51,22 @@ class YearForecast:
         chosen = self.chosen.get(rule) or next(iter(self.chosen.values()), None)
         return self.built.get(rule, chosen)
 
+    def own_choice(self, rule: Rule) -> str | None:
+        """What is recommended without other people's forecasts."""
+        return self.recommended("ensemble" if rule == "combined" else rule)
+
 
 @dataclass(frozen=True)
 class Backtest:
-    """A forecast for every observed year, from the years before it, and one for the year ahead."""
+    """A forecast for every observed year, from the years before it, and one for the year ahead.
+
+    The models that stand `aside` are neither the papers' nor members of the ensemble.
+    """
 
     scale: Scale
     past: Sequence[YearForecast]
     forecast: YearForecast
+    aside: frozenset[str] = frozenset()
 
     @property
     def hindcasts(self) -> Sequence[YearForecast]:
@@ -78,20 +85,23 @@ def next_year(observed: Collection[int], species: str | None = None) -> int:
 def backtest(history: History, year: int, models: Sequence[Model] = MODELS) -> Backtest:
     """Forecast `year`, and each observed year before it as it would have been forecast then."""
     errors, blender, past = PastErrors(), Ensemble(history.scale), []
+    aside = frozenset(model.name for model in models if not (model.weight or model.published))
     for earlier, observed in history.target.as_first_known().known_before(year).as_dict().items():
         known = history.known_before(earlier)
-        forecast = _forecast_year(known, earlier, observed, models, errors, blender)
+        # A model that stands aside teaches no rule, so it runs only where it is scored.
+        is_scored = len(known.target) >= YEARS_BEFORE_FIRST_HINDCAST
+        wanted = [model for model in models if is_scored or model.name not in aside]
+        forecast = _forecast_year(known, earlier, observed, wanted, errors, blender)
         past.append(forecast)
         medians = {name: prediction.median for name, prediction in forecast.predictions.items()}
         errors.learn(earlier, medians, observed)
         if forecast.weights:
-            with_outcome = Series.of(known.target.as_dict() | {earlier: observed})
-            outcome = History(with_outcome, history.scale).z[-1]
+            outcome = known.z_of_next(earlier, observed)
             blender.learn(
                 {name: medians[name] for name in forecast.weights}, medians[ensemble.NAME], outcome
             )
     ahead = _forecast_year(history.known_before(year), year, None, models, errors, blender)
-    return Backtest(history.scale, past, ahead)
+    return Backtest(history.scale, past, ahead, aside)
 
 
 def _forecast_year(
@@ -114,13 +124,19 @@ def _forecast_year(
     issued = [m for m in models if m.name in predictions and predictions[m.name].distribution]
     chosen: dict[Rule, str] = {}
     weights: Mapping[str, float] = {}
-    members = {m.name: m.weight for m in models if m.weight and (m in issued or m.name in held)}
-    if any(not model.published for model in issued):
+    members = {
+        m.name: Membership(m.weight, m.usual_error)
+        for m in models
+        if m.weight and (m in issued or m.name in held)
+    }
+    if any(model.weight and not model.published for model in issued):
         medians = {name: predictions[name].median for name in members}
         widening, about_gap = _across_gap(known, year)
         blend = blender.blend(medians, members, widening)
         limited = [f"holds {name} to {_LIMIT}" for name in held if name in members]
-        note = "; ".join(filter(None, [about_gap, known.stand_in_note, *limited])) or None
+        cautions = [predictions[m.name].note for m in issued if m.weight and not m.published]
+        notes_of_all = [about_gap, known.stand_in_note, *limited, *cautions]
+        note = "; ".join(filter(None, notes_of_all)) or None
         predictions[ensemble.NAME] = replace(blend.prediction, note=note)
         weights, chosen["ensemble"] = blend.weights, ensemble.NAME
     if comparison := errors.lowest_rmse([model.name for model in issued if model.published]):
@@ -148,10 +164,7 @@ def _forecast_year(
 
 def _near_the_record(prediction: Prediction, known: History) -> Prediction:
     """A regression can run away when its predictor does. Its direction still counts."""
-    if len(known.target) < dynamic.MIN_YEARS:
-        return prediction
-    margin = np.log(naive.MAX_FOLD_BEYOND_RECORD) + 1e-9
-    low, high = known.scale.back(np.array([known.z.min() - margin, known.z.max() + margin]))
+    low, high = known.plausible
     if low <= prediction.median <= high:
         return prediction
     reason = f"its forecast of {prediction.median:.3g} is more than {_LIMIT}"

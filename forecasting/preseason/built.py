@@ -4,7 +4,7 @@ A sum is T = Σ Xᵢ. Each part keeps its own distribution, and a Gaussian copul
 correlations of the parts' earlier errors. A return from smolts is smolts × survival.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -41,9 +41,9 @@ class Record:
 
 
 def with_model(
-    result: Backtest, name: str, rule: Rule, predict: Callable[[int], Prediction]
+    result: Backtest, name: str, rules: Collection[Rule], predict: Callable[[int], Prediction]
 ) -> Backtest:
-    """With one more model, which is recommended in each year that it forecasts."""
+    """With one more model, which those rules recommend in each year that it forecasts."""
 
     def added(year: YearForecast) -> YearForecast:
         try:
@@ -56,7 +56,7 @@ def with_model(
             predictions={**year.predictions, name: prediction},
             quantiles={**year.quantiles, name: prediction.distribution.quantiles()},
             notes={**year.notes, **({name: prediction.note} if prediction.note else {})},
-            built={rule: name},
+            built={**year.built, **dict.fromkeys(rules, name)},
         )
 
     return replace(result, past=list(map(added, result.past)), forecast=added(result.forecast))
@@ -123,6 +123,7 @@ def per_smolt(history: History) -> History:
         history.species,
         smolts=history.smolts,
         jacks=history.jacks,
+        borrowed=history.borrowed,
         covariates=history.covariates,
         indicator=history.indicator,
     )

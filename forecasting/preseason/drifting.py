@@ -50,37 +50,35 @@ def predict(
     years: Ints, y: Floats, species: str | None = None, predictors: Sequence[Predictor] = ()
 ) -> Fit:
     """`years` ends with the year to forecast, which `y` lacks."""
-    whitener, log_priors = _whitener(tuple((years - years[0]).tolist())), _log_priors(species)
+    times = tuple((years - years[0]).tolist())
+    whitener, (last_scale, log_scales) = _whitener(times), _scales(times)
     count = len(y)
     expected = sum((each.mean * each.values for each in predictors), np.zeros(count + 1))
     surplus = y - expected[:-1]
     # The last column holds the forecast's error, were the new value the same as the first.
     errors = whitener[:, 1:, :count] @ (surplus - surplus[0])
-    scales = whitener.diagonal(axis1=1, axis2=2)
-    last_scale, past = scales[:, -1], errors[:, :-1]
+    past = errors[:, :-1]
     locations = expected[-1] + surplus[0] - errors[:, -1] / last_scale
     squares = (past * past).sum(axis=1) + _WEIGHT_OF_USUAL * (USUAL_ERROR * last_scale) ** 2
-    log_weights = (
-        log_priors + np.log(scales[:, 1:-1]).sum(axis=1) + _WEIGHT_OF_USUAL * np.log(last_scale)
-    )
+    log_weights = _log_priors(species) + log_scales
     variances = 1 / last_scale**2
-    # Each predictor is scaled so that its slope's prior variance is the noise's.
-    signals = [
-        whitener[:, 1:]
-        @ (each.values - each.values[0])
-        * (each.sd / USUAL_ERROR / last_scale)[:, None]
-        for each in predictors
-    ]
-    if signals:
-        x = np.stack(signals, axis=1)
-        new, x = x[..., -1] / last_scale[:, None], x[..., :-1]
-        precision = x @ x.swapaxes(1, 2) + np.eye(len(signals))
-        products = (x @ past[..., None])[..., 0]
-        solved = np.linalg.solve(precision, np.stack([products, new], axis=2))
-        locations = locations + (solved[..., 0] * new).sum(axis=1)
-        squares = squares - (solved[..., 0] * products).sum(axis=1)
-        log_weights = log_weights - np.linalg.slogdet(precision)[1] / 2
-        variances = variances + (solved[..., 1] * new).sum(axis=1)
+    # Each predictor is scaled so that its slope's prior variance is the noise's. That prior is one
+    # more case for each slope, and Gram–Schmidt then takes the predictors one at a time.
+    earlier: list[tuple[Floats, Floats]] = []
+    for place, each in enumerate(predictors):
+        signal = whitener[:, 1:] @ (each.values - each.values[0])
+        signal *= (each.sd / USUAL_ERROR / last_scale)[:, None]
+        new, x = signal[:, -1] / last_scale, np.zeros((len(signal), count - 1 + len(predictors)))
+        x[:, : count - 1], x[:, count - 1 + place] = signal[:, :-1], 1
+        for other, its_new in earlier:
+            shared = (x * other).sum(axis=1)
+            x, new = x - shared[:, None] * other, new - shared * its_new
+        length = np.sqrt((x * x).sum(axis=1))
+        x, new = x / length[:, None], new / length
+        explained = (x[:, : count - 1] * past).sum(axis=1)
+        locations, squares = locations + explained * new, squares - explained**2
+        log_weights, variances = log_weights - np.log(length), variances + new**2
+        earlier.append((x, new))
     freedom = count - 1 + _WEIGHT_OF_USUAL
     log_weights = log_weights - freedom / 2 * np.log(squares)
     return _mixture(locations, variances * squares / freedom, freedom, log_weights)
@@ -125,6 +123,15 @@ def _whitener(times: tuple[int, ...]) -> Floats:
     whitener[:, -1] = -(explained.swapaxes(1, 2) @ whitener)[:, 0] * scale
     whitener[:, -1, -1] = scale[:, 0]
     return whitener
+
+
+@lru_cache(maxsize=200)
+def _scales(times: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """For each kind, one over the forecast's standard deviation; and the part of the log
+    likelihood that depends on the years alone."""
+    scales = _whitener(times).diagonal(axis1=1, axis2=2)
+    last = scales[:, -1]
+    return last, np.log(scales[:, 1:-1]).sum(axis=1) + _WEIGHT_OF_USUAL * np.log(last)
 
 
 def _covariance(times: Ints) -> Floats:

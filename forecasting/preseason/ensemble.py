@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,16 @@ _DISCOUNT = 0.95
 # The weights follow this power of each member's likelihood. Members' errors are so alike that
 # the whole likelihood would hand all the weight to whichever had been luckiest.
 _LEARNING_RATE = 0.5
-# The spread starts from the usual error, which counts as this many years.
+# The spread starts from its members' usual error, which counts as this many years.
 _WEIGHT_OF_USUAL = 5
 _DEGREES_OF_FREEDOM, _MEAN_ABSOLUTE_T = 6, 0.9186
+
+
+class Membership(NamedTuple):
+    """A member's prior weight, and how far a forecast of its kind usually misses."""
+
+    weight: float
+    usual_error: float = USUAL_ERROR
 
 
 @dataclass(frozen=True)
@@ -36,21 +44,22 @@ class Ensemble:
     _advantage: dict[str, float] = field(default_factory=dict)
     _errors: float = 0.0
     _years: float = 0.0
+    _usual_error: float = USUAL_ERROR
 
     @property
     def _spread(self) -> float:
         """From absolute errors, which one freak year moves far less than squared ones."""
-        usual = _WEIGHT_OF_USUAL * USUAL_ERROR
+        usual = _WEIGHT_OF_USUAL * self._usual_error
         return (self._errors / _MEAN_ABSOLUTE_T + usual) / (self._years + _WEIGHT_OF_USUAL)
 
     def blend(
-        self, medians: Mapping[str, float], prior_weights: Mapping[str, float], widening: float
+        self, medians: Mapping[str, float], members: Mapping[str, Membership], widening: float
     ) -> Blend:
         advantages = np.array([self._advantage.get(name, 0.0) for name in medians])
-        weights = np.array([prior_weights[name] for name in medians]) * np.exp(
-            _LEARNING_RATE * advantages
-        )
+        priors, usual_errors = np.array([members[name] for name in medians]).T
+        weights = priors * np.exp(_LEARNING_RATE * advantages)
         weights /= weights.sum()
+        self._usual_error = float(weights @ usual_errors)
         location = float(weights @ self._forward(list(medians.values())))
         distribution = StudentT(self.scale, location, widening * self._spread, _DEGREES_OF_FREEDOM)
         prediction = Prediction(float(self.scale.back(np.array(location))), distribution)

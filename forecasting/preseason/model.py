@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from forecasting.distributions import Distribution
+from forecasting.preseason.drifting import USUAL_ERROR
 from forecasting.preseason.history import History
 
 
@@ -33,7 +34,8 @@ class Model:
     """`predict(history, year)` returns a prediction or raises `CannotForecastError`.
 
     `applies` says whether the kinds of input that it needs exist. `weight` is its prior weight in
-    the ensemble, and `published` whether the papers' rule may choose it.
+    the ensemble, and `published` whether the papers' rule may choose it. `usual_error` is the
+    spread that the ensemble expects of it before it has a record.
     """
 
     name: str
@@ -41,3 +43,4 @@ class Model:
     applies: Callable[[History], bool] = _always
     weight: float = 0.0
     published: bool = True
+    usual_error: float = USUAL_ERROR

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forecasting.preseason.counts import without_strays
 from forecasting.preseason.line import log_or_nan
 from forecasting.scales import Scale
 from forecasting.series import Series
@@ -22,6 +23,7 @@ def year_effects(stocks: Sequence[Series], scale: Scale) -> Series:
     """
     years = np.unique(np.concatenate([series.years for series in stocks]))
     values = np.array([series.as_first_known().at(years) for series in stocks]).T
+    values = without_strays(values, np.fmax.accumulate(values))
     z = log_or_nan(values) - (log_or_nan(1 - values) if scale is Scale.LOGIT else 0)
     sums, weights = np.zeros((2, len(stocks)))
     effects, effect = {}, 0.0

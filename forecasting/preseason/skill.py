@@ -29,14 +29,18 @@ class Scores:
 
 
 def model_scores(result: Backtest) -> Mapping[str, Scores]:
-    """On common years. A model with much fewer hindcasts is scored apart, on its own years."""
+    """On common years. A model with much fewer hindcasts is scored apart, on its own years.
+
+    So is one that stands aside and lacks any of them, since it is not to cut the others' short.
+    """
     hindcasts = result.hindcasts
     names = dict.fromkeys(name for year in hindcasts for name in year.quantiles)
     years = {name: {year.year for year in hindcasts if name in year.quantiles} for name in names}
-    common, compared = max(years.values(), key=len, default=set[int]()), set[str]()
+    main = [own for name, own in years.items() if name not in result.aside] or years.values()
+    common, compared = max(main, key=len, default=set[int]()), set[str]()
     enough = _SHARE_IN_COMMON * len(common)
-    for name in sorted(years, key=lambda name: -len(years[name])):
-        if len(common & years[name]) >= enough:
+    for name in sorted(years, key=lambda name: (name in result.aside, -len(years[name]))):
+        if len(common & years[name]) >= (len(common) if name in result.aside else enough):
             common, compared = common & years[name], compared | {name}
     scored = {name: common if name in compared else years[name] for name in names}
     return {

@@ -1,15 +1,18 @@
 """Brood tables, Ricker's curve and its reference points (Holtby et al. 2000, Table 25)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy.special import lambertw, stdtr
 
-from forecasting.arrays import Floats, Ints
+from forecasting.arrays import Bools, Floats, Ints
 from forecasting.errors import CannotForecastError
-from forecasting.preseason.history import History
-from forecasting.preseason.line import Line, log_or_nan
+from forecasting.preseason.counts import log_of_fish
+from forecasting.preseason.line import Line
+from forecasting.series import Series
 
 MIN_BROODS = 8
 # Hilborn's approximations, which the paper uses, hold up to this productivity.
@@ -26,28 +29,40 @@ class BroodTable:
     returns: Floats
 
     @classmethod
-    def of(cls, history: History) -> Self:
+    def of(cls, returns: Series, spawners: Series, age_shares: Mapping[int, Series]) -> Self:
         """An age's return is the year's total times its share."""
-        ages = sorted(age for age, shares in history.age_shares.items() if shares.values.any())
+        ages = sorted(age for age, shares in age_shares.items() if shares.values.any())
         if not ages:
             raise CannotForecastError(
                 "needs ages: load returns by age or `age_shares`, or set age_shares in the settings"
             )
-        years = history.spawners.years
-        returns = [history.target.at(years + a) * history.age_shares[a].at(years + a) for a in ages]
-        return cls(years, history.spawners.values, np.array(ages), np.array(returns).T)
+        years = spawners.years
+        by_age = [returns.at(years + a) * age_shares[a].at(years + a) for a in ages]
+        return cls(years, spawners.values, np.array(ages), np.array(by_age).T)
 
-    @property
+    @cached_property
     def recruits(self) -> Floats:
         """NaN for a brood that is not complete."""
         return np.asarray(self.returns.sum(axis=1))
 
+    @cached_property
+    def maturity(self) -> Floats:
+        """The mean share of a complete brood that returned at each age."""
+        complete = self.recruits > 0
+        return np.asarray((self.returns[complete] / self.recruits[complete, None]).mean(axis=0))
+
+
+def require_broods(values: Floats, enough: int) -> Bools:
+    """Which broods have a value."""
+    if (broods := (known := np.isfinite(values)).sum()) < enough:
+        raise CannotForecastError(f"needs {enough} complete broods and has {broods}")
+    return known
+
 
 def fit_ricker(spawners: Floats, recruits: Floats) -> Line:
     """Log recruits per spawner on spawners: the intercept is a, and the slope −a/b."""
-    productivity = log_or_nan(recruits) - log_or_nan(spawners)
-    if (broods := np.isfinite(productivity).sum()) < MIN_BROODS:
-        raise CannotForecastError(f"needs {MIN_BROODS} complete broods and has {broods}")
+    productivity = log_of_fish(recruits) - log_of_fish(spawners)
+    require_broods(productivity, MIN_BROODS)
     return Line.fit(spawners, productivity, "spawners")
 
 

@@ -103,6 +103,8 @@ def _observed_by(rows: pl.DataFrame, day: date) -> pl.DataFrame:
             pl.col("survival", "adults", "exploitation_rate")
         )
         return rows.filter(pl.col("return_year") <= day.year).with_columns(outcomes)
+    if "forecast" in rows:
+        return rows.filter(year <= day.year)
     if "recruits" in rows:
         return rows.filter(pl.col("brood_year") + _OLDEST_AGE < day.year)
     when = next((name for name in ("return_year", "brood_year") if name in rows), None)

@@ -96,11 +96,11 @@ def _broods(subject: Subject) -> tuple[Series, Floats]:
     """Spawners and their recruits: as they were loaded, or else from the returns by age."""
     history = subject.history
     if subject.broods is None:
-        return history.spawners, stock_recruit.BroodTable.of(history).recruits
+        return history.spawners, history.broods.recruits
     spawners, loaded = subject.broods
     recruits = loaded.at(spawners.years)
     with suppress(CannotForecastError):
-        by_age = stock_recruit.BroodTable.of(replace(history, spawners=spawners)).recruits
+        by_age = replace(history, spawners=spawners).broods.recruits
         recruits = np.where(np.isnan(recruits), by_age, recruits)
     return spawners, recruits
 

@@ -8,35 +8,64 @@ import numpy as np
 from scipy.special import logit, ndtri
 
 from forecasting.distributions import P10, P50, P90
-from forecasting.preseason import built
+from forecasting.preseason import built, combined
 from forecasting.preseason.backtest import Backtest, Rule, YearForecast, backtest
 from forecasting.preseason.history import Indicator
 from forecasting.preseason.line import PublishedLine
 from forecasting.preseason.model import Model, Prediction
-from forecasting.preseason.models import covariates, indicators, sibling
+from forecasting.preseason.models import comparisons, covariates, indicators, sibling, time_series
 from forecasting.preseason.models.registry import MODELS
 from forecasting.series import Series
 from jobs.preseason.subject import Subject
 from jobs.shared.stock_settings import override
 from schemas.settings import Override
-from schemas.settings.preseason import Published
+from schemas.settings.preseason import Comparisons, Published
 
 
 def run_backtest(subject: Subject, rule: Rule) -> Backtest:
-    result = _direct(subject, rule)
+    """A sum is recommended even under the rule `combined`, so that it agrees with its parts.
+
+    It then holds other people's forecasts of them, and so comes after the pooling.
+    """
+    own: Rule = "ensemble" if rule == "combined" else rule
+    result = _direct(subject, own)
     if subject.unit == "fish" and len(subject.history.smolts):
-        result = built.with_model(result, built.SMOLTS, rule, _from_smolts(subject, rule))
-    if subject.parts:
-        parts = {name: _record(part, rule) for name, part in subject.parts.items()}
-        result = built.with_model(result, built.SUM, rule, built.sum_of_parts(parts))
+        result = built.with_model(result, built.SMOLTS, {rule, own}, _from_smolts(subject, own))
+    if subject.parts and rule == own:
+        result = built.with_model(result, built.SUM, {rule}, _from_parts(subject, rule))
+    if subject.outside:
+        pooled = _pooled(subject, result, rule)
+        result = built.with_model(result, combined.NAME, {rule} - {own}, pooled)
+        result = replace(result, aside=result.aside | {combined.NAME})
+    if subject.parts and rule != own:
+        result = built.with_model(result, built.SUM, {rule}, _from_parts(subject, rule))
     return result
+
+
+def _from_parts(subject: Subject, rule: Rule) -> Callable[[int], Prediction]:
+    return built.sum_of_parts({name: _record(part, rule) for name, part in subject.parts.items()})
+
+
+def _pooled(subject: Subject, result: Backtest, rule: Rule) -> Callable[[int], Prediction]:
+    ours = {
+        year.year: year.predictions[model].median
+        for year in (*result.past, result.forecast)
+        if (model := year.own_choice(rule))
+    }
+    theirs = {
+        source: {year: issued.forecast for year, issued in by_year.items()}
+        for source, by_year in subject.outside.items()
+    }
+    return combined.pooled(subject.history, ours, theirs)
 
 
 def _from_smolts(subject: Subject, rule: Rule) -> Callable[[int], Prediction]:
     def own() -> built.Record:
         # A published line in a covariate is for the count, and not for its rate.
         links = {name: link for name, link in subject.links.items() if not link.published}
-        settings = subject.settings.model_copy(update={"override": []})
+        settings = subject.settings.model_copy(
+            update={"override": [], "comparisons": Comparisons()}
+        )
         rate = replace(
             subject, history=built.per_smolt(subject.history), links=links, settings=settings
         )
@@ -80,7 +109,9 @@ def models_of(subject: Subject) -> list[Model]:
     own = subject.settings
     # A published line predicts all the adults, not those left after fishing.
     line = _line(own.sibling) if subject.quantity in ("total_return", "marine_survival") else None
-    models = [sibling.model(line) if m.name == "sibling" else m for m in MODELS]
+    as_set = (sibling.model(line), *comparisons.models(own.comparisons.mean_years))
+    models = list({model.name: model for model in (*MODELS, *as_set)}.values())
+    models += map(time_series.model, dict.fromkeys(own.comparisons.time_series))
     for name, link in subject.links.items():
         is_curved = link.form == "saturating"
         models.append(

@@ -76,3 +76,14 @@ def _mean(
     months = months or range(1, 13)
     wanted = [(year - (month > months[-1]), month) for month in months]
     return fmean(values[key] for key in wanted) if all(key in values for key in wanted) else None
+
+
+def juveniles(stock: str, measured: Measurements) -> dict[int | None, Series]:
+    """By age, a Pred_ column of the stock's ForecastR file: outmigrants before any other."""
+    found = defaultdict[str, dict[int | None, Series]](dict)
+    prefix = name_key(f"{stock} pred")
+    for name, stations in measured.items():
+        if name.startswith(prefix) and (parts := re.fullmatch(r"(.*?)(?: ?age ?(\d+))?", name)):
+            yearly = {year: v for (year, month), v in stations[""].items() if month is None}
+            found[parts[1]][int(parts[2]) if parts[2] else None] = Series.of(yearly, True)
+    return found[min(found, key=lambda name: ("juv" not in name, name))] if found else {}

@@ -1,4 +1,5 @@
-"""Publishing the series that are built from others."""
+"""Publishing what the settings make of the series: the ages that count, and those built from
+others."""
 
 from dataclasses import asdict
 from functools import partial
@@ -6,11 +7,24 @@ from functools import partial
 from duckdb import DuckDBPyConnection
 
 from jobs.engine.task import Job, Task, as_results
+from jobs.preseason.ages import counted_ages
 from jobs.preseason.derivation import REPORTED, Derivation
 from jobs.preseason.records import AnnualRecords
-from jobs.shared.stock_settings import stock_names
+from jobs.shared.stock_settings import of_stock, stock_names
+from schemas.annual import COUNTED_AGES
 from schemas.assessment import AGGREGATE_ESTIMATES, DERIVED_SERIES
 from schemas.settings import Settings
+
+
+def _plan_ages(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
+    if not any(own.counted_ages for own in settings.stocks.values()):
+        return []
+    rows = [
+        {"stock": stock, "age": age, "freshwater_age": freshwater}
+        for stock in stock_names(db, settings).values()
+        for age, freshwater in counted_ages(of_stock(settings, stock))
+    ]
+    return [Task("counted ages", partial(as_results, {COUNTED_AGES: rows}))]
 
 
 def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
@@ -32,4 +46,5 @@ def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     return tasks
 
 
+AGES_JOB = Job("counted ages", _plan_ages)
 JOB = Job("derived series", _plan, settles=["annual_series", "test_fishery_sets"])

@@ -12,13 +12,14 @@ from forecasting.preseason.history import History
 from forecasting.scales import Scale
 from forecasting.series import Series
 from jobs.preseason import ages
-from jobs.preseason.covariate_links import covariate_series, links_of, measurements
+from jobs.preseason.covariate_links import covariate_series, juveniles, links_of, measurements
 from jobs.preseason.derivation import ADULTS, AVERAGE_STREAM, Derivation, fish
 from jobs.preseason.links import linked
+from jobs.preseason.outside import outside_forecasts
 from jobs.preseason.records import AnnualRecords
 from jobs.preseason.subject import RATES, Subject
 from jobs.shared.rows import listed
-from jobs.shared.stock_settings import excluded_years, exclusions, of_stock, stock_names
+from jobs.shared.stock_settings import excluded_years, exclusions, of_stock, overlaid, stock_names
 from jobs.shared.yearly import by_year
 from schemas.settings import Settings
 from warehouse.spelling import name_key
@@ -44,6 +45,8 @@ class _Gatherer:
         self.recruits = by_year(db, "stock", "recruits", recruits)
         self.species = dict(db.execute("SELECT stock, species FROM stocks").fetchall())
         self.shares, self.measured = ages.observed_shares(db), measurements(db)
+        self.aged = ages.AgedFish.read(db)
+        self.outside = outside_forecasts(db, self.series_keys())
 
     def series_keys(self) -> list[tuple[str, str]]:
         """A published regression makes a forecast even where the series is lost."""
@@ -79,6 +82,10 @@ class _Gatherer:
         shares = self.shares.get((stock, quantity), {})
         by_age = ages.returns_by_age(history.target.as_first_known(), shares)
         history, exploitation = replace(history, returns_by_age=by_age), Series()
+        if quantity not in RATES:
+            left_out = partial(excluded_years, self.settings, stock)
+            history = self.aged.added_to(history, stock, quantity, own, left_out)
+            history = replace(history, juveniles=juveniles(stock, self.measured))
         if quantity == "total_return":
             exploitation = Series.of(self.derivation().exploitation(stock))
             history = self._with_broods(stock, history, exploitation)
@@ -91,12 +98,15 @@ class _Gatherer:
             year,
             history,
             self._notes(stock, quantity),
-            own,
+            own.model_copy(
+                update={"comparisons": overlaid(self.settings.comparisons, own.comparisons)}
+            ),
             links,
             exploitation,
             is_assessed=quantity == self._assessed(stock),
             is_cohort=ADULTS in self._sources(stock, quantity),
             broods=self._loaded_broods(stock, quantity),
+            outside=self.outside.get((stock, quantity), {}),
         )
 
     def _next_year(self, stock: str, quantity: str) -> int:
@@ -183,6 +193,10 @@ class _Gatherer:
             for e in exclusions(self.settings, part, quantity)
         ]
         notes = [f"leaves out {listed(years)}: {reason}" for years, reason in reasons if years]
+        if counted := of_stock(self.settings, stock).counted_ages:
+            notes += [f"counts only ages {', '.join(counted)}"] * (
+                (stock, quantity) in self.aged.by_age
+            )
         kinds = {
             AVERAGE_STREAM: "is an index of the average stream, and no count of all the fish",
             ADULTS: "counts the adults from its smolts",

@@ -14,10 +14,12 @@ from jobs.engine.task import Job, Results, Task, as_results
 from jobs.preseason.assessment import assessment
 from jobs.preseason.backtests import override_of, recommended, run_backtest
 from jobs.preseason.inputs import subjects
+from jobs.preseason.outside import comparisons
 from jobs.preseason.subject import Subject
 from jobs.shared.rows import Row, joined, quantile_columns
 from jobs.shared.stock_settings import overlaid, override_note
 from schemas import results
+from schemas.outside import OUTSIDE_COMPARISONS
 from schemas.settings import Settings
 from schemas.settings.preseason import ReferencePointSettings
 from schemas.table import Table
@@ -44,6 +46,7 @@ def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
 def _compute(subject: Subject, rule: Rule, references: ReferencePointSettings) -> Results:
     result = run_backtest(subject, rule)
     now, chosen = result.forecast, recommended(subject, result.forecast, rule)
+    rules = [each for each in get_args(Rule) if each == rule or each != "combined"]
     rows: dict[Table, list[Row]] = {
         results.FORECASTS: list(_forecasts(subject, now, rule)),
         results.HINDCASTS: [
@@ -52,8 +55,9 @@ def _compute(subject: Subject, rule: Rule, references: ReferencePointSettings) -
         results.MODEL_SKILL: list(_model_skill(result, chosen)),
         results.RULE_SKILL: [
             _score_columns(scores) | {"model": name, "recommended": name == rule}
-            for name, scores in rule_scores(result, get_args(Rule)).items()
+            for name, scores in rule_scores(result, rules).items()
         ],
+        OUTSIDE_COMPARISONS: list(comparisons(subject.outside, result, rule)),
         results.ENSEMBLE_WEIGHTS: [
             {"model": name, "weight": weight, "p50": now.predictions[name].median}
             for name, weight in now.weights.items()
@@ -69,7 +73,10 @@ def _compute(subject: Subject, rule: Rule, references: ReferencePointSettings) -
             for name, reason in now.notes.items()
             if name not in now.quantiles and (now.earlier_years or not now.quantiles)
         ],
-        results.ADVISORIES: list(_about_species(subject, now, chosen, rule)),
+        results.ADVISORIES: [
+            *_about_species(subject, now, chosen, rule),
+            *_about_siblings(subject),
+        ],
     }
     for table, part in assessment(subject, now, chosen, references).items():
         rows[table] = [*rows.get(table, ()), *part]
@@ -129,6 +136,19 @@ def _about_species(
             f"be forecast {change}. Load its species into `stocks`."
         )
         yield {"table_name": "stocks", "message": message}
+
+
+def _about_siblings(subject: Subject) -> Iterator[Row]:
+    measure = subject.settings.siblings_from
+    if (
+        measure not in (None, subject.quantity)
+        and subject.is_assessed
+        and not subject.history.other_fish
+    ):
+        message = (
+            f"The setting siblings_from is not in force: it has no {words(str(measure))} by age."
+        )
+        yield {"table_name": "abundances", "message": message}
 
 
 def _model_skill(result: Backtest, chosen: str | None) -> Iterator[Row]:

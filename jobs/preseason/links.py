@@ -6,14 +6,30 @@ from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
+from forecasting.preseason.borrowing import borrowed
 from forecasting.preseason.history import History
 from forecasting.preseason.regional import MIN_STOCKS, year_effects
+from forecasting.scales import Scale
+from forecasting.series import Series
 from jobs.preseason.subject import Subject
 from warehouse.spelling import name_key
 
+_LENT_FIRST = (
+    *("total_return", "production", "terminal_run", "escapement"),
+    *("marine_survival", "inside_share"),
+)
+
 
 def linked(db: DuckDBPyConnection, found: Sequence[Subject]) -> list[Subject]:
-    found = _with_regions(db, found)
+    query = "SELECT stock, (region, species), alternative_to FROM stocks WHERE region NOT NULL"
+    stocks = db.execute(query).fetchall()
+    region = {stock: key for stock, key, _ in stocks}
+    repeats = {stock for stock, _, alternative_to in stocks if alternative_to}
+    # Sums and second data sets add nothing new to their region.
+    lenders = [
+        s for s in found if s.stock in region and s.stock not in repeats and not s.settings.sum_of
+    ]
+    found = _with_borrowed(_with_regions(found, lenders, region), lenders, region)
     survival = _of(found, "marine_survival")
     found = [_with_indicator(subject, survival) for subject in found]
     survival = _of(found, "marine_survival")
@@ -45,18 +61,44 @@ def _with_parts(total: Subject, others: Mapping[str, Subject]) -> Subject:
     return replace(total, year=year, parts=carried)
 
 
-def _with_regions(db: DuckDBPyConnection, found: Sequence[Subject]) -> list[Subject]:
-    """A region's stocks share a species and a quantity.
-
-    Sums and second data sets add nothing new, and an indicator's adults follow its releases.
-    """
-    query = "SELECT stock, (region, species), alternative_to FROM stocks WHERE region NOT NULL"
-    stocks = db.execute(query).fetchall()
-    region = {stock: key for stock, key, _ in stocks}
-    repeats = {stock for stock, _, alternative_to in stocks if alternative_to}
-    groups: dict[object, list[History]] = defaultdict(list)
+def _with_borrowed(
+    found: Sequence[Subject], lenders: Sequence[Subject], region: Mapping[str, object]
+) -> list[Subject]:
+    """A stock lends through one of its series, and borrows for all but its inside share."""
+    groups: dict[object, dict[str, History]] = defaultdict(dict)
+    for s in sorted(lenders, key=lambda s: _LENT_FIRST.index(s.quantity)):
+        group = groups[region[s.stock]]
+        if s.stock not in group or (s.history.returns_by_age and not group[s.stock].returns_by_age):
+            group[s.stock] = s.history
     for s in found:
-        if s.stock in region and s.stock not in repeats and not (s.settings.sum_of or s.is_cohort):
+        if s.stock in region:
+            groups[region[s.stock]].setdefault(s.stock, History(Series(), Scale.LOG))
+    news = {
+        stock: own
+        for group in groups.values()
+        for stock, own in zip(group, borrowed(list(group.values())), strict=True)
+    }
+    return [
+        replace(
+            s,
+            history=replace(
+                s.history, borrowed={k: v.known_before(s.year) for k, v in news[s.stock].items()}
+            ),
+        )
+        if news.get(s.stock) and s.quantity != "inside_share"
+        else s
+        for s in found
+    ]
+
+
+def _with_regions(
+    found: Sequence[Subject], lenders: Sequence[Subject], region: Mapping[str, object]
+) -> list[Subject]:
+    """A region's stocks share a species and a quantity. An indicator's adults follow its
+    releases."""
+    groups: dict[object, list[History]] = defaultdict(list)
+    for s in lenders:
+        if not s.is_cohort:
             groups[region[s.stock], s.quantity].append(s.history)
     effects = {
         key: year_effects([history.target for history in group], group[0].scale)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from forecasting.preseason.history import History
 from forecasting.series import Series
+from jobs.preseason.outside import Outside
 from schemas.settings import StockSettings
 from schemas.settings.preseason import CovariateLink
 
@@ -17,6 +18,7 @@ class Subject:
 
     Of a stock's series, the one that `is_assessed` has its harvest risk. `broods` are the spawners
     and the recruits that were loaded as such. `is_cohort` marks the adults of an indicator.
+    `outside` are other people's forecasts of it.
 
     It leans on other series: on an `indicator` for its cross-stock or wild-scalar model, on its own
     `survival`, and on its `parts`, of which any that has no such series is None.
@@ -33,6 +35,7 @@ class Subject:
     is_assessed: bool
     is_cohort: bool
     broods: tuple[Series, Series] | None
+    outside: Outside
     indicator: "Subject | None" = None
     survival: "Subject | None" = None
     parts: Mapping[str, "Subject | None"] = field(default_factory=dict)

@@ -8,7 +8,9 @@ from schemas.settings.base import Positive, Section, Text, Year
 from schemas.settings.inseason import TagSettings, TestFisherySettings
 from schemas.settings.operation import Schedule
 from schemas.settings.preseason import (
+    Age,
     AgeShares,
+    Comparisons,
     CovariateLink,
     CrossStock,
     Exclusion,
@@ -69,11 +71,14 @@ class StockSettings(Section):
     sum_of: list[Text] = []
     hatchery_indicators: HatcheryIndicators | None = None
 
+    counted_ages: list[Age] = []
+    siblings_from: Literal["total_return", "escapement", "terminal_run", "production"] | None = None
     age_shares: AgeShares | None = None
     sibling: Published | None = None
     cross_stock: CrossStock | None = None
     wild_scalar: WildScalar | None = None
     covariates: list[CovariateLink] = []
+    comparisons: Comparisons = Comparisons()
 
     exploitation_rate: float | None = Field(default=None, ge=0, lt=1)
     reference_points: ReferencePointSettings = ReferencePointSettings()
@@ -84,7 +89,8 @@ class StockSettings(Section):
 
 class Settings(Section):
     seed: int = Field(default=1, ge=0)
-    rule: Literal["ensemble", "lowest_rmse", "best_naive"] = "ensemble"
+    rule: Literal["ensemble", "lowest_rmse", "best_naive", "combined"] = "ensemble"
+    comparisons: Comparisons = Comparisons()
     reference_points: ReferencePointSettings = ReferencePointSettings()
     tags: TagSettings = TagSettings()
     schedule: Schedule = Schedule()

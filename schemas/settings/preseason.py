@@ -1,8 +1,10 @@
 """Settings of the pre-season models, and of the series that they forecast."""
 
+import re
+from importlib.util import find_spec
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from schemas.settings.base import Positive, Section, Text, Year
 
@@ -22,6 +24,23 @@ def _by_age(shares: dict[str, float]) -> dict[str, float]:
 
 
 AgeShares = Annotated[dict[str, Positive], AfterValidator(_by_age)]
+
+
+def _installed(models: list[str]) -> list[str]:
+    if models and not find_spec("statsforecast"):
+        raise ValueError("these models need an optional package: `pip install statsforecast`")
+    return models
+
+
+def _as_age(age: object) -> object:
+    """TOML reads 1.3 without quotes as a number."""
+    text = str(age).strip()
+    if not re.fullmatch(r"[1-9]|1[0-2]|[0-5]\.[0-7]", text):
+        raise ValueError('each should be a total age such as 4, or a European age such as "1.3"')
+    return text
+
+
+Age = Annotated[str, BeforeValidator(_as_age)]
 
 
 class Exclusion(Section):
@@ -89,6 +108,11 @@ class HatcheryIndicators(Section):
     stocks: list[Text] = Field(min_length=1)
     first_year: Year = 1800
     last_year: Year = 2200
+
+
+class Comparisons(Section):
+    mean_years: int = Field(default=5, ge=1, le=30)
+    time_series: Annotated[list[Literal["arima", "ets"]], AfterValidator(_installed)] = []
 
 
 class ReferencePointSettings(Section):

@@ -1,9 +1,4 @@
-WITH counted AS (
-    SELECT stock, 'total_return' AS quantity, return_year AS year, age, fish FROM returns
-    WHERE fish IS NOT NULL
-    UNION ALL
-    SELECT stock, quantity, return_year, age, fish FROM abundances WHERE fish IS NOT NULL
-),
+WITH counted AS MATERIALIZED (FROM counted_fish),
 
 -- A sum that lacks an age would pass for a poor return, so a year must have every age that the
 -- stock reports in most years, unless that age is under 1% of its fish.
@@ -35,7 +30,9 @@ whole_stock AS (FROM escapements WHERE stream IS NULL AND spawners IS NOT NULL),
 
 candidates AS (
     SELECT stock, quantity, year, fish AS value, 'reported' AS source, 1 AS preference
-    FROM counted WHERE age IS NULL
+    FROM counted WHERE age IS NULL AND fish IS NOT NULL
+    UNION ALL
+    SELECT stock, quantity, year, NULL, 'ages incomplete', 2 FROM counted WHERE fish IS NULL
     UNION ALL
     SELECT stock, 'escapement', return_year, spawners, 'reported', 0 FROM whole_stock
     UNION ALL

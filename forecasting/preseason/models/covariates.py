@@ -76,7 +76,8 @@ def _saturating(name: str, history: History, year: int) -> Prediction:
 
 
 def linear(name: str, published: PublishedLine | None = None) -> Model:
-    return Model(name, partial(_linear, name, published), weight=1.0)
+    """A fitted one is no member of the ensemble, which has all the covariates together."""
+    return Model(name, partial(_linear, name, published), weight=1.0 if published else 0)
 
 
 def saturating(name: str) -> Model:

@@ -12,13 +12,11 @@ import numpy as np
 from forecasting.arrays import Floats
 from forecasting.distributions import StudentT
 from forecasting.errors import CannotForecastError
-from forecasting.preseason.history import History
+from forecasting.preseason.history import MAX_FOLD_BEYOND_RECORD, History
 from forecasting.preseason.model import Model, Prediction
 
 # With two errors Student's t has one degree of freedom, and p99 lies 32 deviations out.
 MIN_PAST_ERRORS = 3
-# A ratio of transformed values is unbounded as its divisor nears zero (one fish, a rate of 0.5).
-MAX_FOLD_BEYOND_RECORD = 10
 
 
 def like_last_year(z: Floats) -> Floats:
@@ -56,6 +54,8 @@ def _predict(
         raise CannotForecastError(too_short)
     z = history.z
     unbounded = rule(z)
+    # A ratio of transformed values is unbounded as its divisor nears zero (one fish, a rate of
+    # 0.5).
     margin = np.log(MAX_FOLD_BEYOND_RECORD)
     forecasts = np.minimum(
         np.maximum(unbounded, np.minimum.accumulate(z)[window - 1 :] - margin),

@@ -1,13 +1,26 @@
 """The pre-season models that need no settings. Of models that tie, the first listed is chosen."""
 
-from forecasting.preseason.models import dynamic, naive, ricker, sibling
+from forecasting.preseason.models import (
+    comparisons,
+    drifting_sibling,
+    dynamic,
+    naive,
+    recruitment,
+    sibling,
+    together,
+)
 
 MODELS = (
     *naive.MODELS,
     sibling.model(),
-    ricker.MODEL,
+    recruitment.RICKER,
     dynamic.LOCAL_LEVEL,
-    dynamic.DRIFTING_SIBLING,
+    drifting_sibling.MODEL,
+    drifting_sibling.BORROWED,
     dynamic.REGIONAL,
     dynamic.SPAWNER,
+    together.MODEL,
+    *comparisons.models(),
+    recruitment.POWER,
+    recruitment.LARKIN,
 )

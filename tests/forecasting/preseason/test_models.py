@@ -13,7 +13,7 @@ from forecasting.preseason import drifting, outlook, stock_recruit
 from forecasting.preseason.backtest import backtest
 from forecasting.preseason.exploitation import Assumed
 from forecasting.preseason.history import History
-from forecasting.preseason.models import ricker, sibling
+from forecasting.preseason.models import recruitment, sibling
 from forecasting.preseason.regional import year_effects
 from forecasting.preseason.skill import model_scores
 from forecasting.scales import Scale
@@ -43,14 +43,15 @@ def ricker_stock(seed, a=1.5, b=10_000, maturity=(0.7, 0.3)):
 
 def test_ricker_recovers_s_max_and_its_intervals_hold():
     stocks = [ricker_stock(seed) for seed in range(8)]
-    broods = [stock_recruit.BroodTable.of(stock) for stock in stocks]
+    broods = [stock.broods for stock in stocks]
     s_max = [
         stock_recruit.reference_points(stock_recruit.fit_ricker(b.spawners, b.recruits)).s_max
         for b in broods
     ]
     assert np.mean(s_max) == pytest.approx(10_000 / 1.5, rel=0.1)
     coverage = [
-        model_scores(backtest(s, 2010, [ricker.MODEL]))["ricker"].skill.coverage_90 for s in stocks
+        model_scores(backtest(s, 2010, [recruitment.RICKER]))["ricker"].skill.coverage_90
+        for s in stocks
     ]
     assert np.mean(coverage) == pytest.approx(0.9, abs=0.05)
 
@@ -66,7 +67,7 @@ def test_the_sum_of_ages_is_a_distribution_and_not_summed_bounds():
     parts = [StudentT(Scale.LOG, np.log(1000), 0.4, 20), StudentT(Scale.LOG, np.log(600), 0.5, 20)]
     shape = np.outer([0.4, 0.5], [0.4, 0.5]) * [[1, 0.25], [0.25, 1]]
     draws = stats.multivariate_t(np.log([1000, 600]), shape, df=20, seed=1).rvs(200_000)
-    total = sibling.distribution_of_sum(parts, 0.25).quantiles()
+    total = np.quantile(sibling.joint_draws(parts, 0.25).sum(axis=0), LEVELS)
     assert total == pytest.approx(np.quantile(np.exp(draws).sum(axis=1), LEVELS), rel=0.03)
     assert total[P95] < 0.95 * sum(part.quantiles()[P95] for part in parts)
 
@@ -91,6 +92,25 @@ def test_each_kind_of_drift_predicts_as_a_kalman_filter_does(monkeypatch):
             variance / (variance + 1),
         )
     assert drifting.predict(years, y).location == pytest.approx(level, abs=1e-5)
+
+
+def test_several_slopes_give_the_posterior_mean_of_a_gaussian_process(monkeypatch):
+    random = np.random.default_rng(2)
+    years, y, x = (
+        np.array([0, 1, 2, 4, 5, 6, 7, 9]),
+        random.normal(size=7),
+        random.normal(size=(3, 8)),
+    )
+    means, sds = np.array([0.6, 0, -0.2]), np.array([0.25, 0.5, 0.1])
+    only_third = np.where(np.arange(len(drifting._KINDS)) == 2, 0, -np.inf)
+    monkeypatch.setattr(drifting, "_log_priors", lambda species: only_third)
+    covariance = 1e6 + 0.2 * np.minimum.outer(years, years) + np.eye(8)
+    # A slope's prior is stated for a forecast whose variance, without slopes, is 0.6².
+    covariance += x.T * (sds / 0.6) ** 2 / np.linalg.inv(covariance)[-1, -1] @ x
+    expected = means @ x
+    gain = np.linalg.solve(covariance[:-1, :-1], covariance[:-1, -1])
+    fit = drifting.predict(years, y, None, list(map(drifting.Predictor, x, means, sds)))
+    assert fit.location == pytest.approx(expected[-1] + gain @ (y - expected[:-1]), abs=1e-4)
 
 
 def test_a_slope_is_learned_despite_a_drifting_level():

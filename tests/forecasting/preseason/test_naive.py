@@ -77,7 +77,7 @@ def test_a_constant_record_says_that_its_intervals_are_empty():
 
 @pytest.mark.parametrize("before_last", [1, 2])
 def test_a_trend_from_near_one_fish_is_not_issued(before_last):
-    result = forecast([300, 200, 400, 250, 350, 280, before_last, 900])
+    result = forecast([60, 40, 80, 50, 70, 56, before_last, 180])
     assert set(result.quantiles) == {"lly", "3yra"}
     assert "10-fold outside the record" in result.notes["rat1"]
 

@@ -104,7 +104,7 @@ def test_a_lapsed_record_gives_a_wider_interval_and_says_so(value):
 def test_a_runaway_regression_is_not_issued_and_is_held_in_the_ensemble(value):
     assert value("p50", "jump") < 25_000
     assert "holds covariate_index" in value("note", "jump")
-    assert "10-fold" in value("reason", "jump", "skipped_models WHERE model LIKE 'cov%'")
+    assert "10-fold" in value("reason", "jump", "skipped_models WHERE model = 'covariate_index'")
 
 
 def test_a_few_years_of_ages_leave_the_jack_models_alone(value):
