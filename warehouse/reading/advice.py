@@ -18,7 +18,7 @@ from warehouse.reading.words import is_summary, is_time, meaning_of, year_in
 if TYPE_CHECKING:
     from warehouse.reading.meanings import Meanings
 
-_NAMES = ("stock", "fishery", "station", "covariate")
+_NAMES = ("stock", "fishery", "station", "covariate", "source")
 _KINDS = {"fish": "total return", "spawners": "escapement"}
 _MOST_COLUMNS_OFFERED = 3
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from schemas.annual import STOCKS
 from schemas.catalog import INPUTS
+from schemas.outside import OUTSIDE_FORECASTS
 from schemas.table import Table
 from warehouse.errors import Fault, UnknownLayoutError, suggestion
 from warehouse.formats.reader import Reader
@@ -14,7 +15,7 @@ from warehouse.reading.columns import candidates, headings_of, lacking, places_o
 from warehouse.reading.notations.units import factors_of
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Sheet
-from warehouse.reading.words import header_key, is_time, year_in
+from warehouse.reading.words import header_key, is_time, meaning_of, year_in
 
 
 class NoStockError(UnknownLayoutError):
@@ -81,6 +82,9 @@ def _nearest(
     if len(readers) > 1 and _holds_a_record(sheet):
         readers = [reader for reader in readers if reader.layout != STOCKS]
 
+    if len(readers) > 1 and (others := _beside_forecasts(sheet, readers)):
+        readers = others
+
     def present(layout: Table) -> set[str]:
         return {*candidates(sheet, layout), *supplied_to(layout, options.set)}
 
@@ -91,6 +95,15 @@ def _nearest(
         lacking(best.layout, present(best.layout)),
         [r for r in others if fits[r] == fits[best]],
     )
+
+
+def _beside_forecasts(sheet: Sheet, readers: Sequence[Reader]) -> list[Reader]:
+    """The other readers, for a table of returns or spawners that also shows their forecasts."""
+    counts = {"fish", "spawners", "terminal_run", "recruits", "age"}
+    is_record = counts & {meaning_of(heading.name) for heading in sheet.headings} or (
+        "fish" in sheet.keys
+    )
+    return [reader for reader in readers if is_record and reader.layout != OUTSIDE_FORECASTS]
 
 
 def _holds_a_record(sheet: Sheet) -> bool:

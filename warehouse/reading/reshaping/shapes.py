@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from schemas.catalog import INPUTS
+from schemas.outside import OUTSIDE_FORECASTS
+from schemas.results import QUANTILE_COLUMNS
 from warehouse.formats.reader import Reader
 from warehouse.reading.columns import candidates, lacking, supplied_to
 from warehouse.reading.options import ReadOptions
@@ -30,6 +32,9 @@ def reshaped(
             _is_whole(sheet, reader, options) for reader in plain if reader.layout not in INPUTS
         ):
             return sheet, plain
+    # Beside a forecast, p10 and p90 are quantiles and no proportions at age.
+    if {*QUANTILE_COLUMNS} & {*sheet.keys} and "forecast" in candidates(sheet, OUTSIDE_FORECASTS):
+        return sheet, plain
     daily = with_dates(sheet, options)
     if options.wide and not (daily.is_stacked or "age" in map(header_key, options.wide)):
         is_dated = "date" in daily.keys and meaning_of(next(iter(options.wide))) in _YEARS
