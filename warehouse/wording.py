@@ -8,6 +8,11 @@ from typing import Any
 # A spreadsheet runs text that begins so, unless an apostrophe goes before it.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
+OUTSIDE_CAVEAT = (
+    "Each source is scored beside us on the same years. Lower is better, and 0.4 is a usual miss "
+    "by a factor of 1.5. Our hindcasts see today's revised figures, which the source did not have."
+)
+
 
 def amount(value: float | None, unit: str) -> str:
     """Three significant figures: 4,160 fish, 1.27M fish, a survival of 1.96%."""

@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 from cli.commands.results import open_results
 from cli.commands.season import season
 from cli.options import AllModelsOption, Format, FormatOption, StockOption, YearOption, workspace_of
+from cli.views import outside as outside_views
 from cli.views import preseason as preseason_views
 from cli.views import skill as skill_views
 from cli.views import tags as tag_views
@@ -31,6 +32,9 @@ def retro(
         bool, typer.Option("--in-season", help="The in-season models, not the pre-season ones.")
     ] = False,
     format: FormatOption = Format.TABLE,
+    outside: Annotated[
+        bool, typer.Option("--outside", help="Only the comparison with other people's forecasts.")
+    ] = False,
 ) -> None:
     """Show each model's skill, or one year's hindcasts."""
     if in_season and year:
@@ -40,6 +44,9 @@ def retro(
         selection, detailed = queries.select(db, stock, year), all_models or stock is not None
         if in_season:
             _inseason_skill(db, selection.stock, format)
+            return
+        if outside:
+            _outside(db, selection, format)
             return
         if report_card or year:
             outcomes = preseason_queries.report_card if report_card else preseason_queries.hindcasts
@@ -59,9 +66,24 @@ def retro(
                     preseason_queries.hindcasts(db, selection, all_models), by_year=False
                 )
                 print()
+            outside_views.skill(preseason_queries.outside_skill(db, selection.stock))
             skill_views.rules(preseason_queries.rule_skill(db, selection.stock))
             skill_views.preseason(rows, detailed)
         print_caveats(queries.caveats(db, rows))
+
+
+def _outside(db: DuckDBPyConnection, selection: queries.Selection, format: Format) -> None:
+    years = preseason_queries.outside_comparisons(db, selection)
+    skill = preseason_queries.outside_skill(db, selection.stock)
+    if not years:
+        say("No outside forecasts match. `salmoncast template outside_forecasts` has a layout.")
+    if format is not Format.TABLE:
+        show(years if selection.year else skill, format)
+        return
+    if selection.stock or selection.year or not skill:
+        outside_views.by_year(years)
+    if not selection.year:
+        outside_views.skill(skill)
 
 
 def _inseason_skill(db: DuckDBPyConnection, stock: str | None, format: Format) -> None:

@@ -12,6 +12,7 @@ _WHY = {
     "best_naive": "the lowest past RMSE of the four naive models",
     "sum_of_parts": "the sum of its parts' forecasts",
     "smolts": "its smolts times their forecast survival",
+    "combined": "our own forecast pooled with other people's",
     "override": "the analyst's override",
 }
 

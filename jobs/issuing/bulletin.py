@@ -32,6 +32,7 @@ _QUERIES = {
     "record": ("annual_series", "year"),
     "hindcasts": ("hindcasts WHERE recommended", "year"),
     "skill": ("model_skill WHERE recommended", "quantity DESC"),
+    "outside": ("outside_skill", "quantity DESC, stock, source"),
     "season_skill": (
         """inseason_skill WHERE recommended AND quantity IN ('run_size', 'marine_survival')
            AND week IS NULL AND month_day IS NULL AND days_from_peak IS NULL""",
@@ -115,6 +116,7 @@ def write_report(db: DuckDBPyConnection, file: Path, issue: Issue) -> None:
         peaks=last(rows["peaks"], "stock"),
         advice=last(rows["advice"], "stock"),
         forecasts=rows["forecasts"].to_dicts(),
+        outside=rows["outside"].to_dicts(),
         sections=sections,
         wording=wording,
     )

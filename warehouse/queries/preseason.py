@@ -63,6 +63,15 @@ def rule_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:
     )
 
 
+def outside_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:
+    return of_stock(db, "outside_skill", stock, "quantity DESC, stock, source")
+
+
+def outside_comparisons(db: DuckDBPyConnection, selection: Selection) -> Rows:
+    query = f"FROM outside_comparisons WHERE {SELECTED} ORDER BY quantity DESC, stock, year, source"
+    return fetch(db, query, **vars(selection))
+
+
 def without_forecast(db: DuckDBPyConnection) -> Rows:
     """The series that no model could forecast, with the reason of the one that asks least."""
     return fetch(

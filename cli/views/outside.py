@@ -1,0 +1,49 @@
+"""Other people's forecasts beside ours, in the terminal."""
+
+from cli.views.records import Record, grouped
+from cli.views.terminal import paragraph, table
+from warehouse.queries.published import Rows
+from warehouse.wording import OUTSIDE_CAVEAT, amount, ratio, titled, words
+
+_ERRORS = ("error", "our_error", "combined_error")
+
+
+def skill(rows: Rows) -> None:
+    for (quantity,), group in grouped(rows.records(), "quantity").items():
+        sources = grouped(group, "source")
+        sums = [_pooled(own, source) for (source,), own in sources.items() if len(own) > 1]
+        table(
+            f"Other people's forecasts of {words(quantity)}: mean absolute log error",
+            ("Stock", "Source", "Years", "Theirs", "Ours", "Combined", "We were closer"),
+            (
+                (
+                    *(r["stock"], r["source"], str(r["n"])),
+                    *(ratio(r[name]) for name in _ERRORS),
+                    f"{r['years_we_were_closer']} of {r['n']}",
+                )
+                for r in (*group, *sums)
+            ),
+            right=range(2, 7),
+        )
+    if rows:
+        paragraph(OUTSIDE_CAVEAT)
+        print()
+
+
+def _pooled(group: list[Record], source: str) -> Record:
+    counts = {name: sum(r[name] for r in group) for name in ("n", "years_we_were_closer")}
+    errors = {name: sum(r["n"] * r[name] for r in group) / counts["n"] for name in _ERRORS}
+    return {"stock": "All", "source": source, **counts, **errors}
+
+
+def by_year(rows: Rows) -> None:
+    figures = ("forecast", "ours", "combined", "observed")
+    for (stock, quantity, unit), group in grouped(
+        rows.records(), "stock", "quantity", "unit"
+    ).items():
+        table(
+            f"{stock}: {titled(quantity, unit).lower()}, other people's forecasts",
+            ("Year", "Source", "Theirs", "Ours", "Combined", "Observed"),
+            ((str(r["year"]), r["source"], *(amount(r[n], unit) for n in figures)) for r in group),
+            right=range(2, 6),
+        )
