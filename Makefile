@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/python -m compileall -q cli forecasting jobs schemas warehouse
-BENCHMARKS := commands preseason many_stocks tag_skill grid albion spatial large_import weekly_tags coastwide kills growth
+BENCHMARKS := commands official members preseason many_stocks tag_skill grid albion spatial large_import weekly_tags coastwide kills growth
 
 .PHONY: demo test test-long lint pytest docs bench
 
@@ -50,8 +50,10 @@ $(BIN)/python:
 	@touch $@
 
 # An older DuckDB, kept apart, lets the tests prove that analysts' clients can open the warehouse.
+# statsforecast is kept apart too, since it brings pandas.
 .venv/dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable ".[dev]"
 	$(INSTALL) --no-compile --upgrade --no-warn-conflicts --target .venv/duckdb-1.4 "duckdb==1.4.*"
+	$(INSTALL) --no-compile --upgrade --no-warn-conflicts --target .venv/time-series "statsforecast>=2.1,<3"
 	@$(COMPILE)
 	@touch $@ .venv/runtime
