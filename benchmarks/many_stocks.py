@@ -1,38 +1,55 @@
-"""A first refresh of 50 and of 500 simulated stocks, each with 50 years of returns and spawners."""
+"""A first refresh of 50 and of 500 simulated stocks, each with 50 years of returns and spawners.
+
+The 500 are also refreshed by the first release, with assumed ages and again with measured ones.
+"""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import SALMONCAST, seconds
+from benchmarks.timing import SALMONCAST, first_release, seconds
 
 
-def table(stocks):
+def table(stocks, has_ages):
     random = np.random.default_rng(1)
     logs = (
         8 + random.normal(0, 0.2, (stocks, 50)).cumsum(axis=1) + random.normal(0, 0.4, (stocks, 50))
     )
     fish = np.exp(logs + random.normal(0, 0.3, 50))
+    young = random.beta(14, 6, fish.shape) if has_ages else np.full(fish.shape, 0.7)
     rows = (
-        f"Simulated {i},{1970 + t},{fish[i, t]:.0f},{0.6 * fish[i, t]:.0f},0.4,0.7,Region {i % 5}"
+        f"Simulated {i},{1970 + t},{fish[i, t]:.0f},{0.6 * fish[i, t]:.0f},0.4,"
+        f"{young[i, t]:.3f},Region {i % 5}"
         for i, t in np.ndindex(fish.shape)
     )
     return "\n".join(["stock,year,fish,spawners,exploitation_rate,proportion_age3,region", *rows])
 
 
+def refreshes(program, stocks, has_ages=False):
+    """The seconds of the first, and of one with nothing new."""
+    with tempfile.TemporaryDirectory() as folder:
+        command, file = [*program, "-w", folder], Path(folder, "stocks.csv")
+        file.write_text(table(stocks, has_ages))
+        seconds(*command, "init")
+        seconds(*command, "import", file)
+        return seconds(*command, "refresh"), seconds(*command, "refresh")
+
+
 def main():
-    times = {}
-    for stocks in (50, 500):
-        with tempfile.TemporaryDirectory() as folder:
-            command, file = [SALMONCAST, "-w", folder], Path(folder, "stocks.csv")
-            file.write_text(table(stocks))
-            seconds(*command, "init")
-            seconds(*command, "import", file)
-            times[stocks] = seconds(*command, "refresh")
-            idle = seconds(*command, "refresh")
-            print(f"{stocks} stocks: {times[stocks]:.1f} s; with nothing new, {idle:.1f} s")
-    print(f"{times[500] / times[50]:.1f} times as long for ten times the stocks")
+    few, _ = refreshes([SALMONCAST], 50)
+    print(f"50 stocks: {few:.1f} s")
+    with tempfile.TemporaryDirectory() as folder:
+        released = first_release(Path(folder))
+        for has_ages in (False, True):
+            (now, idle), (then, _) = (
+                refreshes(each, 500, has_ages) for each in ([SALMONCAST], released)
+            )
+            print(
+                f"500 stocks, ages {'measured' if has_ages else 'assumed'}: {now:.1f} s, "
+                f"{now / few:.1f} x 50 stocks and {now / then:.2f} x the first release; "
+                f"with nothing new, {idle:.1f} s"
+            )
 
 
 if __name__ == "__main__":

@@ -9,8 +9,23 @@ from pathlib import Path
 import duckdb
 
 SALMONCAST = Path(sys.executable).with_name("salmoncast")
+FIRST_RELEASE = "7e3ed4c"
 # Agencies' files that may not be redistributed, where they lie beside the checkout.
 OUTSIDE_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+def first_release(folder: Path) -> list[object]:
+    """The command that runs it, from a copy in `folder` that is taken from the git history."""
+    archive = subprocess.run(
+        ["git", "archive", FIRST_RELEASE],
+        cwd=Path(__file__).parents[1],
+        check=True,
+        capture_output=True,
+    )
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    script = folder / "released.py"
+    script.write_text("from cli.main import main\n\nif __name__ == '__main__':\n    main()\n")
+    return [sys.executable, script]
 
 
 def query(workspace: Path, sql: str) -> list[tuple]:
