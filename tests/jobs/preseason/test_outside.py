@@ -1,0 +1,94 @@
+"""Other people's forecasts: loading, scoring beside ours, and pooling."""
+
+import numpy as np
+import pytest
+
+from benchmarks import official
+from tests.samples import FISH, needs_outside_data, returns_csv
+
+OUTCOMES = dict(enumerate([*FISH, 1100, 700, 1300], start=2000))
+THEIRS = {2005: 900, 2011: 1000, 2012: 1400, 2014: 1200, 2015: 2000}
+OURS = """SELECT year, p05, p50 FROM (FROM hindcasts UNION ALL BY NAME FROM forecasts)
+          WHERE model = 'ensemble' ORDER BY ALL"""
+
+
+def test_a_source_is_scored_on_our_years_and_only_combined_sees_it(user):
+    user.load(returns_csv(fish=OUTCOMES.values()))
+    user.run("refresh")
+    before, scores = user.sql(OURS), user.sql("SELECT model, n, wis FROM model_skill ORDER BY ALL")
+    rows = (
+        f"Alder,{year},{v},{OUTCOMES.get(year, '')},DFO,{0.85 * v},{1.3 * v}"
+        for year, v in THEIRS.items()
+    )
+    user.load("\n".join(["stock,year,forecast,observed,source,p10,p90", *rows]))
+    user.run("refresh")
+    assert user.sql(OURS) == before
+    assert (
+        user.sql("SELECT model, n, wis FROM model_skill WHERE model <> 'combined' ORDER BY ALL")
+        == scores
+    )
+    assert user.value("SELECT model FROM forecasts WHERE recommended") == "ensemble"
+
+    years, ours = (2011, 2012, 2014), {year: median for year, _, median in before}
+    errors = [
+        np.mean([abs(np.log(each[y] / OUTCOMES[y])) for y in years]) for each in (THEIRS, ours)
+    ]
+    (skill,) = user.run("retro", "--outside", "--format", "json").json()
+    names = ("n", "error", "our_error", "coverage_80")
+    assert [skill[name] for name in names] == pytest.approx([3, *errors, 2 / 3])
+    assert f"{errors[0]:.2f}" in user.run("retro").out.partition("DFO")[2]
+    assert "2,000" in user.run("retro", "--outside", "--stock", "Alder").out
+    user.run("report", user.root / "page.html")
+    assert "DFO" in (user.root / "page.html").read_text()
+
+    user.set('rule = "combined"')
+    user.run("refresh")
+    assert user.sql(OURS) == before
+    ((model, by, median),) = user.sql(
+        "SELECT model, recommended_by, p50 FROM forecasts WHERE recommended"
+    )
+    assert (model, by) == ("combined", "combined")
+    assert ours[2015] < median < THEIRS[2015]
+    assert user.value("SELECT model FROM hindcasts WHERE recommended AND year = 2013") == "ensemble"
+    assert "pooled" in user.run("forecast", "--stock", "Alder").out
+
+
+def test_forecasts_that_fit_no_series_or_are_in_thousands_draw_advisories(user):
+    user.load(returns_csv())
+    user.load(
+        "stock,year,source,forecast,quantity\nAlder,2011,A,1.2,\nAlder,2012,A,0.9,\nAlder,2012,B,500,escapement\n"
+    )
+    user.set('rule = "combined"')
+    user.run("refresh")
+    said = " ".join(message for (message,) in user.sql("SELECT message FROM advisories"))
+    assert "by A are mostly over five times" in said
+    assert "by B are of no series" in said
+    assert user.value("SELECT model FROM forecasts WHERE recommended") == "ensemble"
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("stock,year,source,forecast,p10\nA,2020,DFO,100,200\n", "quantiles that cross"),
+        ("stock,year,source,forecast,quantity\nA,2020,DFO,4.5,marine_survival\n", "proportion"),
+        ("stock,year,forecast\nA,2020,100\n", "--set source="),
+    ],
+)
+def test_an_impossible_forecast_is_refused(user, text, said):
+    assert said in user.load(text, expect=1).err
+
+
+def test_a_table_of_returns_that_shows_their_forecasts_is_still_one_of_returns(user):
+    user.load("stock,year,fish,forecast,source\nA,2020,100,120,Report 12\n")
+    assert user.sql("SELECT stock, fish FROM returns") == [("A", 100)]
+
+
+@needs_outside_data
+@pytest.mark.long
+def test_the_agencies_are_beaten_and_the_intervals_hold(tmp_path):
+    sets = [official.measured(tmp_path, path.name) for path in official.SETS.iterdir()]
+    agency, ours, combined, half, most = np.vstack([each["plain"] for each in sets]).mean(axis=0)
+    assert combined < ours < 0.92 * agency
+    assert 0.45 <= half <= 0.55
+    assert 0.86 <= most <= 0.94
+    assert all(each["plain"][:, 1].mean() <= 1.03 * each["totals"][:, 1].mean() for each in sets)

@@ -1,0 +1,126 @@
+"""The settings that part a target from its predictors, through the warehouse."""
+
+import numpy as np
+import pytest
+
+RETURN = "quantity = 'total_return'"
+YEARS = range(1990, 2020)
+SEA = np.exp(np.random.default_rng(1).normal(0, 0.8, 34))
+# By life history: fish for each unit of their entry year's survival.
+SIZES = {(1, 1): 20_000, (1, 2): 50_000, (1, 3): 10_000, (2, 1): 5_000, (2, 2): 8_000}
+
+
+def fish(year, freshwater, ocean):
+    return round(SIZES[freshwater, ocean] * SEA[year - ocean - 1987])
+
+
+def csv(header, rows):
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows)])
+
+
+def series(user, stock):
+    return dict(
+        user.sql(f"SELECT year, value FROM annual_series WHERE stock = '{stock}' AND {RETURN}")
+    )
+
+
+def forecast(user, stock, column="p50"):
+    return user.value(
+        f"SELECT {column} FROM forecasts WHERE recommended AND stock = '{stock}' AND {RETURN}"
+    )
+
+
+def test_only_the_named_ages_count_and_the_rest_still_predict(user):
+    split = [(year, *key, fish(year, *key)) for year in YEARS for key in SIZES]
+    user.load(
+        csv("stock,return_year,freshwater_age,ocean_age,fish", (("Split", *row) for row in split))
+    )
+    ages = [(year, ocean + 2, fish(year, 1, ocean)) for year in YEARS for ocean in (1, 2, 3)]
+    wide = [(year, "", sum(fish(year, 1, o) for o in (1, 2, 3))) for year in YEARS]
+    narrow = [(year, "", sum(fish(year, 1, o) for o in (2, 3))) for year in YEARS]
+    rows = [("Wide", *row) for row in (*ages[3:], *wide)] + [
+        ("Narrow", *row) for row in (*ages[3:], *narrow)
+    ]
+    user.load(csv("stock,return_year,age,fish", [*rows, *(("Ageless", *row) for row in wide)]))
+    user.set(
+        'stocks.Split.counted_ages = ["1.2", 1.3, "2.2"]\n'
+        + "".join(
+            f"stocks.{name}.counted_ages = [4, 5]\n" for name in ("wide", "Narrow", "Ageless")
+        )
+    )
+    user.run("refresh")
+    adults = {year: value for year, _, value in narrow}
+    assert series(user, "Split") == {year: adults[year] + fish(year, 2, 2) for year in YEARS}
+    assert series(user, "Narrow") == adults
+    assert series(user, "Wide") == adults | {1990: None}
+    truth = fish(2020, 1, 2) + fish(2020, 1, 3)
+    assert forecast(user, "Wide") == pytest.approx(truth, rel=0.15)
+    assert forecast(user, "Split") == pytest.approx(truth + fish(2020, 2, 2), rel=0.15)
+    assert "counts only ages 4, 5" in forecast(user, "Wide", "note")
+    assert user.sql("SELECT stock FROM advisories WHERE message LIKE '%counted_ages%'") == [
+        ("Ageless",)
+    ]
+
+    user.set("")
+    user.run("refresh")
+    assert series(user, "Split")[2000] == sum(fish(2000, *key) for key in SIZES)
+
+
+def test_another_measure_predicts_a_return_with_or_without_ages(user):
+    names = ("Aged", "Whole", "Lacking")
+    river = [
+        (name, "terminal_run", year, ocean + 2, fish(year, 1, ocean) // 4)
+        for name in names[:2]
+        for year in YEARS
+        for ocean in (1, 2, 3)
+    ]
+    user.load(csv("stock,quantity,return_year,age,fish", river))
+    rows = [("Aged", year, ocean + 2, fish(year, 1, ocean)) for year in YEARS for ocean in (2, 3)]
+    rows += [
+        (name, year, "", fish(year, 1, 2) + fish(year, 1, 3))
+        for name in names[1:]
+        for year in YEARS
+    ]
+    user.load(csv("stock,return_year,age,fish", rows))
+    user.set("".join(f'stocks.{name}.siblings_from = "terminal_run"\n' for name in names))
+    user.run("refresh")
+    errors = dict(
+        user.sql(
+            "SELECT stock, mape FROM model_skill WHERE recommended AND quantity = 'total_return'"
+        )
+    )
+    assert max(errors["Aged"], errors["Whole"]) < 0.2 < 0.5 < errors["Lacking"]
+    assert user.sql("SELECT stock FROM advisories WHERE message LIKE '%siblings_from%'") == [
+        ("Lacking",)
+    ]
+
+
+def test_siblings_are_borrowed_within_a_region_and_species(user):
+    stocks = [
+        ("Lender", "coho", "North"),
+        ("Near", "coho", "North"),
+        ("Far", "coho", "South"),
+        ("Other", "chum", "North"),
+    ]
+    user.load(csv("stock,species,region", stocks))
+    user.load(
+        csv("stock,return_year,fish", ((s, y, fish(y, 1, 2)) for s, *_ in stocks for y in YEARS))
+    )
+    user.load(csv("stock,return_year,jacks", (("Lender", y + 1, fish(y, 1, 1)) for y in YEARS)))
+    user.run("refresh")
+    assert user.sql("SELECT stock FROM ensemble_weights WHERE model = 'borrowed_sibling'") == [
+        ("Near",)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ('stocks.A.counted_ages = ["adult"]', "a European age"),
+        ('comparisons.time_series = ["arima"]', "pip install statsforecast"),
+    ],
+)
+def test_a_setting_that_cannot_be_followed_is_refused(user, monkeypatch, settings, said):
+    monkeypatch.setattr("schemas.settings.preseason.find_spec", lambda name: None)
+    user.set(settings)
+    assert said in user.run("refresh", expect=1).err
