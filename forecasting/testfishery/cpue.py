@@ -43,13 +43,14 @@ class Adjustments:
 
 @dataclass(frozen=True)
 class Season:
-    """The days that were fished, and the adjusted CPUE of each."""
+    """The days that were fished, and the adjusted CPUE of each; or those counted, and their
+    fish."""
 
     year: int
     days: Ints
     cpue: Floats
 
-    @property
+    @cached_property
     def calendar(self) -> Ints:
         return np.arange(self.days[0], self.days[-1] + 1)
 
@@ -57,17 +58,23 @@ class Season:
     def daily(self) -> Floats:
         """CPUE on each day of `calendar`, with missed days interpolated."""
         interpolated = np.interp(self.calendar, self.days, self.cpue)
+        if len(interpolated) - len(self.days) < MAX_GAP:
+            return interpolated
         return np.where(self.in_breaks(MAX_GAP - 1), 0, interpolated)
 
     def in_breaks(self, longest_bridged: float) -> Bools:
         """The days of `calendar` that lie in a longer run of unfished days than this."""
-        missed = np.diff(self.days, prepend=self.days[0])[self.days.searchsorted(self.calendar)] - 1
-        return np.asarray((missed > longest_bridged) & ~np.isin(self.calendar, self.days))
+        following = self.days.searchsorted(self.calendar)
+        missed = self.days[following] - self.days[following - 1] - 1
+        return np.asarray((missed > longest_bridged) & (self.days[following] != self.calendar))
 
     def cumulative(self, days: Ints | Floats) -> Floats:
         """At the end of these days. That of a fished day rests on no later one."""
-        eve_and_days = np.append(self.days[0] - 1, self.calendar)
-        return np.asarray(np.interp(days, eve_and_days, np.append(0, self.daily.cumsum())))
+        return np.asarray(np.interp(days, *self._sums))
+
+    @cached_property
+    def _sums(self) -> tuple[Ints, Floats]:
+        return np.append(self.days[0] - 1, self.calendar), np.append(0, self.daily.cumsum())
 
     @cached_property
     def final(self) -> float:
@@ -81,7 +88,14 @@ class Season:
     @cached_property
     def spread(self) -> float:
         """Equation 10: the standard deviation of the day."""
-        return float(np.sqrt((self.calendar - self.timing) ** 2 @ self.daily / self.final))
+        return float(
+            np.sqrt(np.maximum((self.calendar - self.timing) ** 2 @ self.daily / self.final, 0))
+        )
+
+    @cached_property
+    def median_day(self) -> int:
+        """The first day by whose end half has passed."""
+        return int(self.calendar[(2 * self.daily.cumsum() >= self.final).argmax()])
 
 
 def unknown_days(season: Season, others: Sequence[Season]) -> Bools:
