@@ -6,11 +6,12 @@ import numpy as np
 
 from forecasting.jumps import described, jump
 from forecasting.testfishery.cpue import Season, Sets
+from forecasting.testfishery.sources import Sites
 
 # Against the most, and the least, that any earlier season gave on such days.
 _ABOVE_ALL, _BELOW_ALL = 6, 25
 # Early in a season, a few fish are many times more than none.
-_TRIFLE = 0.02
+_TRIFLE, _MUCH = 0.02, 0.15
 
 
 def doubts(sets: Sets, season: Season, others: Sequence[Season]) -> list[str | None]:
@@ -19,6 +20,26 @@ def doubts(sets: Sets, season: Season, others: Sequence[Season]) -> list[str | N
     is_given = bool(np.isnan(sets.all_species[sets.year == season.year][0]))
     by_index = _of_index(season, [o for o in others if o.year < season.year], is_given)
     return [effort or index for effort, index in zip(by_effort, by_index, strict=True)]
+
+
+def doubts_of_count(season: Season, others: Sequence[Season]) -> list[str | None]:
+    """For each day. Totals to date that were loaded as daily counts look like this."""
+    return _of_index(season, others, is_given=False, what="the count")
+
+
+def absent_sites(now: Sites, earlier: Sequence[Sites]) -> list[str | None]:
+    """For each day: a site of the last season that has not reported, though much had passed it by
+    then. It may be late, or gone for good."""
+    found: list[str | None] = [None] * len(now.days)
+    for last in earlier[-1:]:
+        for site, then in last.by_site.items():
+            opened = now.by_site[site].days[0] if site in now.by_site else np.inf
+            is_missed = (now.days < opened) & (then.cumulative(now.days) > _MUCH * last.total.final)
+            found = [
+                f"nothing has come from {site}" if m else f
+                for m, f in zip(is_missed, found, strict=True)
+            ]
+    return found
 
 
 def _of_effort(sets: Sets, season: Season) -> list[str | None]:
@@ -34,7 +55,9 @@ def _of_effort(sets: Sets, season: Season) -> list[str | None]:
     return [None] * len(season.days)
 
 
-def _of_index(season: Season, others: Sequence[Season], is_given: bool) -> list[str | None]:
+def _of_index(
+    season: Season, others: Sequence[Season], is_given: bool, what: str = "the index"
+) -> list[str | None]:
     """The run may be early or late. Few fish in a net, or at a fence, are a collapse and no
     doubt."""
     if len(others) < 2:
@@ -47,12 +70,13 @@ def _of_index(season: Season, others: Sequence[Season], is_given: bool) -> list[
             for moved in (-shift, 0, shift)
         ]
     )
+    theirs = theirs.clip(0)
     own, trifle = season.cpue.cumsum(), _TRIFLE * np.median([other.final for other in others])
     is_high = own > _ABOVE_ALL * (theirs.max(axis=0) + trifle)
     is_fraction = np.maximum.accumulate(season.cpue % 1 > 0)
     is_low = is_given & is_fraction & (_BELOW_ALL * own < theirs.min(axis=0) - trifle)
     ratios = own / np.median(theirs, axis=0).clip(trifle / 10)
     return [
-        described("the index", ratio) if is_odd else None
+        described(what, ratio) if is_odd else None
         for ratio, is_odd in zip(ratios.tolist(), is_high | is_low, strict=True)
     ]
