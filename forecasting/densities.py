@@ -23,6 +23,12 @@ class Densities:
         values, weights = np.broadcast_arrays(values, weights)
         return cls(values, weights / weights.sum(axis=1, keepdims=True))
 
+    @classmethod
+    def closed(cls, values: Floats, weights: Floats) -> Self:
+        """With no chance at all beyond each row's first and last value."""
+        ends = ((0, 0), (1, 1))
+        return cls.of(np.pad(values, ends, mode="edge"), np.pad(weights, ends))
+
     @cached_property
     def _cumulative(self) -> Floats:
         return np.asarray(self.chances.cumsum(axis=1) - self.chances / 2).clip(0, 1)

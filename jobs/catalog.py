@@ -6,12 +6,14 @@ from jobs.review import advisories, inseason_skill
 from jobs.spatial import job as spatial
 from jobs.tags import job as tags
 from jobs.tags import records_job
+from jobs.testfishery import counts_job
 from jobs.testfishery import job as testfishery
 
 JOBS = (
     records_job.NAMES_JOB,
     records_job.SURVIVAL_JOB,
     derived_job.AGES_JOB,
+    counts_job.JOB,
     derived_job.JOB,
     preseason.JOB,
     tags.JOB,

@@ -18,6 +18,14 @@ class Covariates(pa.DataFrameModel):
     unit: str = column("Unit of the measurement", optional=True)
 
 
+class DailyCovariates(pa.DataFrameModel):
+    """Daily conditions that may tell of a run's timing, such as river flow."""
+
+    covariate: str = column("Name of the measure", is_name=True)
+    date: datetime.date = column("The day")
+    value: float = column("The measurement", nullable=True)
+
+
 class _Station(pa.DataFrameModel):
     station: str = column("Name of the shore station", is_name=True)
     date: datetime.date = column("Day of the sample; for a monthly mean, any day of that month")
@@ -48,6 +56,7 @@ class CovariateValues(pa.DataFrameModel):
 
 
 COVARIATES = Table(Covariates, "covariates", key=("covariate", "year", "month"))
+DAILY_COVARIATES = Table(DailyCovariates, "daily_covariates", key=("covariate", "date"))
 SALINITY = Table(Salinity, "salinity", key=("station", "date", "period"))
 SEA_TEMPERATURE = Table(SeaTemperature, "sea_temperature", key=("station", "date", "period"))
 COVARIATE_VALUES = Table(

@@ -27,20 +27,36 @@ def _flagged() -> Any:
     )
 
 
+def _preseason(quantile: str) -> Any:
+    return column(f"For run_size, {quantile} before the season began", "fish", optional=True, ge=0)
+
+
 class Update(Quantiles):
     as_of: date = _as_of()
     week: int = week_number("For tags, the last statistical week of the data used", optional=True)
     mean: float = column("Mean of the distribution", ge=0, lt=float("inf"))
     numerical_error: float = _numerical_error()
     flagged: bool = _flagged()
-    fishery: str = column("The test fishery; this and the rest are empty for tags", optional=True)
+    fishery: str = column(
+        "The count's sites, or else the test fishery; this and the rest are empty for tags",
+        optional=True,
+    )
     season_start: date = column("Day 1 of the season, from which timing_day counts", optional=True)
     last_fished: date = column("Last day with data, at or before as_of", optional=True)
-    basis: str = column("What run_size means here: total_return or escapement", optional=True)
+    basis: str = column(
+        "What run_size means here: total_return, escapement or count", optional=True
+    )
     mode: float = column("Most likely value", optional=True, ge=0)
     hdi90_low: float = column("Start of the shortest 90% interval", optional=True, ge=0)
     hdi90_high: float = column("End of the shortest 90% interval", optional=True, ge=0)
     p50_if_average_timing: float = column("Median run were its timing average", optional=True, ge=0)
+    counted: float = column("For a count, the fish counted to as_of", "fish", optional=True)
+    usual_share: float = proportion(
+        "Share of a season that has usually passed by last_fished", optional=True
+    )
+    preseason_p10: float = _preseason("p10")
+    preseason_p50: float = _preseason("p50")
+    preseason_p90: float = _preseason("p90")
 
 
 class InseasonForecasts(Update):
@@ -56,8 +72,8 @@ class InseasonHindcasts(Update):
 
 
 class InseasonSkill(Scores):
-    """Scores of the in-season hindcasts, on the cases common to a series' models: by week, by
-    date or by days from the peak, and over all cases where those three columns are empty."""
+    """Scores of the in-season hindcasts: by week, by date or by days from the peak. Where those
+    three columns are empty, they are over all the cases common to a series' models."""
 
     week: int = week_number("The statistical week scored", optional=True)
     month_day: str = column("The date scored, such as 10-15", optional=True)

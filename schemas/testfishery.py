@@ -43,7 +43,7 @@ class TestFishery(pa.DataFrameModel):
         le=_MAX,
     )
     cpue: float = column(
-        "Catch per unit effort, or a day's count; used if catch or effort is empty",
+        "Catch per unit effort, or another daily index; used if catch or effort is empty",
         optional=True,
         also_called=("count",),
         ge=0,
@@ -111,6 +111,9 @@ class TestFisherySeasons(pa.DataFrameModel):
         "Mean day of the CPUE; empty with no catch", "day of season", nullable=True
     )
     timing_spread: float = column("Standard deviation of that day", "days", nullable=True)
+    timing_median: int = column(
+        "First day by which half was caught", "day of season", optional=True
+    )
     whole: bool = column(
         "Whether fishing spanned the usual timing ± spread; if not, it calibrates nothing"
     )
@@ -123,7 +126,7 @@ class _Decision(pa.DataFrameModel):
     as_of: datetime.date = column("Last day of the data used")
     model: str = model_name()
     recommended: bool = column("Whether this is the model to use")
-    basis: str = column("What the run is: total_return, before any harvest, or escapement")
+    basis: str = column("What the run is: total_return, before any harvest; escapement; or count")
 
 
 class GoalChances(_Decision):
@@ -132,6 +135,7 @@ class GoalChances(_Decision):
     goal: str = column("Name of the goal")
     fish: float = fish_count("Size of the goal")
     prob_above: float = proportion("Chance that run_size is larger")
+    passed: bool = column("Whether more than the goal have been counted already", optional=True)
     flagged: bool = _flagged()
 
 

@@ -13,21 +13,23 @@ from forecasting.errors import CannotForecastError
 from forecasting.series import Series
 from forecasting.testfishery import cpue
 from forecasting.testfishery.cpue import Adjustments, Season, Sets
-from forecasting.testfishery.drift import drift
+from forecasting.testfishery.drift import Evidence, Update, drift
 from forecasting.testfishery.model import Estimates, LogNormal, Record
 from forecasting.testfishery.regression import cpue_regression
+from forecasting.testfishery.sources import Source
 from forecasting.testfishery.time_density import time_density
 
-MIN_SEASONS = 5
+MIN_SEASONS, MIN_COUNTED_SEASONS = 5, 3
 _DAYS_IN_A_WEEK = 7
 _MOST_IN_BREAKS = 0.4
-# The first is recommended. Each gives every fished day at once, for speed, and so must itself keep
-# a day's row free of later days. The no-look-ahead test holds it to that.
-MODELS: Mapping[str, Callable[[Record, Season], Estimates]] = {
-    "drift": drift,
+# Each model gives every fished day at once, for speed, and so must itself keep a day's row free of
+# later days. The no-look-ahead test holds it to that.
+PUBLISHED: Mapping[str, Callable[[Record, Season], Estimates]] = {
     "time_density": time_density,
     "cpue_regression": cpue_regression,
 }
+RECOMMENDED = "drift"
+MODELS = (RECOMMENDED, *PUBLISHED)
 
 
 @dataclass(frozen=True)
@@ -85,13 +87,37 @@ def prepare(sets: Sets, year: int, method: Method) -> SeasonData:
 def forecast_season(
     data: SeasonData, runs: Series, prior: LogNormal | None, model: str
 ) -> Estimates:
-    others = [s for s in data.others if s.year < data.season.year or model != "drift"]
-    record = Record(others, runs.at(np.array([season.year for season in others])), prior)
+    """From one index alone."""
+    if model == RECOMMENDED:
+        return update([Source.of_index("", data.season, data.others)], runs, prior).estimates
+    record = Record(data.others, runs.at(np.array([each.year for each in data.others])), prior)
     if (count := len(record.calibrated[1])) < MIN_SEASONS:
-        raise CannotForecastError(
-            f"needs {MIN_SEASONS} whole earlier seasons with a return or escapement; has {count}"
-        )
-    return MODELS[model](record, data.season)
+        raise CannotForecastError(_too_few(count))
+    return PUBLISHED[model](record, data.season)
+
+
+def update(
+    sources: Sequence[Source], runs: Series, prior: LogNormal | None, is_the_run: bool = False
+) -> Update:
+    """`drift`, from those sources that have enough earlier seasons. A count comes first."""
+
+    def seasons(source: Source) -> int:
+        return int((runs.at(np.array([each.year for each in source.earlier], int)) > 0).sum())
+
+    lead = sources[0]
+    is_the_run = is_the_run and seasons(lead) >= MIN_COUNTED_SEASONS
+    usable = [s for s in sources if seasons(s) >= MIN_SEASONS or (s is lead and is_the_run)]
+    if not any(len(source.now.days) for source in usable):
+        if lead.is_count and len(lead.earlier) < MIN_COUNTED_SEASONS:
+            raise CannotForecastError(
+                f"needs {MIN_COUNTED_SEASONS} whole earlier seasons; has {len(lead.earlier)}"
+            )
+        raise CannotForecastError(_too_few(max(map(seasons, sources))))
+    return drift(Evidence(usable, runs, prior, is_the_run))
+
+
+def _too_few(count: int) -> str:
+    return f"needs {MIN_SEASONS} whole earlier seasons with a return or escapement; has {count}"
 
 
 def _span_the_run(seasons: Sequence[Season]) -> list[bool]:

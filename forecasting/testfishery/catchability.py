@@ -1,39 +1,112 @@
-"""The relation between a run and its season's final CPUE, when catchability drifts.
+"""What an index says of the run on each day, by what it said on that day in earlier seasons.
 
-On the log scale, one is a level plus a slope times the other, plus noise, and the level is a random
-walk. A Kalman filter runs for each slope, drift and noise on a grid, and they are weighed by how
-well each predicted.
+    z = a + b × log run + c × w + noise
+
+z is the log of the final CPUE that the season so far points to. Its level a is a random walk. w is
+the log run that the stock's count points to, if it has one: both see the same early or late run. A
+Kalman filter runs for each drift and noise on a grid, and they and the slopes are weighed by how
+well each predicted. A useless index has b = 0, and then says nothing more of the run.
 """
 
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import ndtri, stdtrit
 
 from forecasting.arrays import Floats, Ints
+from forecasting.densities import student
+from forecasting.testfishery.copies import DISCOUNT
 
-_SLOPE, _DRIFT, _NOISE = np.array(
-    [*product(np.linspace(0.4, 1.4, 11), np.geomspace(0.02, 0.5, 8), np.geomspace(0.05, 0.8, 8))]
-).T
-# An index is meant to be proportional to the run, to drift by about 10% a year, and to be off by
-# about 20% in any one.
-_LOG_PRIOR = (
-    -(((_SLOPE - 1) / 0.25) ** 2 + np.log(_DRIFT / 0.1) ** 2 + (np.log(_NOISE / 0.2) / 0.7) ** 2)
-    / 2
-)
+_DRIFT, _NOISE = np.array([*product(np.geomspace(0.03, 0.6, 6), np.geomspace(0.05, 1.5, 8))]).T
+_SLOPES, _SHARED = np.linspace(0, 1.4, 8), (0, 0.5, 1)
+# An index is meant to be proportional to the run, though one in ten is useless. It drifts by about
+# 20% a year, and is off by about 20% in any one besides what is unknown of the share seen.
+_SD_OF_SLOPE, _ODDS_OF_USELESS = 0.4, 0.5
+_USUAL_DRIFT, _USUAL_NOISE = 0.18, 0.2
+# Beside a count, it is as likely as not to add nothing.
+_ODDS_BESIDE_A_COUNT = 2
+_SD_AFTER_NEW_GEAR = 1.5
+# z has the 80% interval that the filter gives, and far heavier tails.
+_HEAVY_TAILS = 4
+_SCALE_OF_T = float(ndtri(0.9) / stdtrit(_HEAVY_TAILS, 0.9))
 
 
-def predict(years: Ints, x: Floats, y: Floats, new_x: Floats) -> tuple[Floats, Floats]:
-    """The mean and standard deviation of y at each `new_x`. `years` ends with the year of these."""
-    signals, gaps = y[:, None] - np.outer(x, _SLOPE), np.diff(years)
-    level, variance, log_weights = signals[0], _NOISE**2 + gaps[0] * _DRIFT**2, _LOG_PRIOR
-    for signal, gap in zip(signals[1:], gaps[1:], strict=True):
+@dataclass(frozen=True)
+class Lines:
+    """By day and line: its chance, its level a and the standard deviation of z about it."""
+
+    slopes: Floats
+    shared: Floats
+    chances: Floats
+    levels: Floats
+    sds: Floats
+
+    @property
+    def earned(self) -> Floats:
+        """By day: 0 while it is more likely useless than not, rising to 1 at one chance in five."""
+        return np.asarray((0.5 - self.chances @ (self.slopes == 0)) / 0.3).clip(0, 1)
+
+    def likelihood(self, z: Floats, log_runs: Floats, by_count: Floats) -> Floats:
+        """By day and run. `by_count` is w, in a column."""
+        found = np.zeros(log_runs.shape)
+        for line, (slope, shared) in enumerate(zip(self.slopes, self.shared, strict=True)):
+            level, sd, chance = (
+                each[:, line, None] for each in (self.levels, self.sds, self.chances)
+            )
+            expected = level + slope * log_runs + shared * by_count
+            sd = _SCALE_OF_T * sd
+            found += chance / sd * student((z[:, None] - expected) / sd, _HEAVY_TAILS)
+        return found
+
+    def expected(self, log_run: float, variance: float) -> tuple[Floats, Floats]:
+        """The mean and variance of z on each day, from those of the log run."""
+        means = self.levels + (self.slopes + self.shared) * log_run
+        mean = (self.chances * means).sum(axis=1)
+        variances = self.sds**2 + self.slopes**2 * variance + (means - mean[:, None]) ** 2
+        return mean, (self.chances * variances).sum(axis=1)
+
+
+def calibrate(
+    years: Ints,
+    log_runs: Floats,
+    z: Floats,
+    of_share: Floats,
+    by_count: Floats | None = None,
+    gear_changes: tuple[int, ...] = (),
+) -> Lines:
+    """`years` ends with this one. `z` and `by_count` run by day and earlier season, and z is
+    NaN where unknown. `of_share` is each day's variance of z that the share seen causes."""
+    slopes, shared = np.array([*product(_SLOPES, (0,) if by_count is None else _SHARED)]).T
+    columns = np.stack(np.broadcast_arrays(z, log_runs, *([] if by_count is None else [by_count])))
+    changes = np.diff(np.searchsorted(sorted(gear_changes), years, "right")) > 0
+    steps = np.outer(np.diff(years), _DRIFT**2) + _SD_AFTER_NEW_GEAR**2 * changes[:, None]
+
+    # Filtering each column apart serves every slope, since the filter is linear.
+    variance = np.full((len(z), len(_DRIFT)), 1e8)
+    levels, log_totals = np.zeros((len(columns), *variance.shape)), np.zeros(variance.shape)
+    products = np.zeros((len(columns), *levels.shape))
+    for season, step in zip(columns.transpose(2, 0, 1)[..., None], steps, strict=True):
+        known = np.isfinite(season).all(axis=0)
         total = variance + _NOISE**2
-        log_weights = log_weights - (np.log(total) + (signal - level) ** 2 / total) / 2
-        level = level + variance / total * (signal - level)
-        variance = variance * _NOISE**2 / total + gap * _DRIFT**2
-    weights = softmax(log_weights)
-    lines = np.stack([level, _SLOPE])
-    terms = np.stack([np.ones(len(new_x)), new_x])
-    between = (terms * (np.cov(lines, aweights=weights, bias=True) @ terms)).sum(axis=0)
-    return lines @ weights @ terms, np.sqrt(weights @ (variance + _NOISE**2) + between)
+        errors = (np.where(known, season, 0) - levels) * known
+        products = DISCOUNT * products + errors[:, None] * (errors / total)
+        log_totals = DISCOUNT * log_totals + np.log(total) * known
+        gain = known * variance / total
+        levels, variance = levels + gain * errors, variance * (1 - gain) + step
+
+    lines = np.stack([np.ones(len(slopes)), -slopes, -shared])[: len(columns)]
+    squares = np.tensordot(products, lines[:, None] * lines, axes=((0, 1), (0, 1)))
+    noise = np.sqrt(of_share + _USUAL_NOISE**2)[:, None]
+    log_totals += (np.log(_DRIFT / _USUAL_DRIFT) / 0.6) ** 2 + (np.log(_NOISE / noise) / 0.6) ** 2
+    log_weights = -(squares + log_totals[..., None]) / 2
+    weights = np.exp((log_weights - log_weights.max(axis=(1, 2), keepdims=True)).clip(-200))
+    useless = _ODDS_OF_USELESS if by_count is None else _ODDS_BESIDE_A_COUNT
+    weights *= np.exp(-(((slopes + shared - 1) / _SD_OF_SLOPE) ** 2) / 2) + useless * (slopes == 0)
+    chances = weights.sum(axis=1)
+    weights /= chances[:, None]
+    by_line = np.tensordot(levels, lines, axes=(0, 0))
+    mean = (weights * by_line).sum(axis=1)
+    variances = (variance + _NOISE**2)[..., None] + (by_line - mean[:, None]) ** 2
+    sds = np.sqrt((weights * variances).sum(axis=1))
+    return Lines(slopes, shared, chances / chances.sum(axis=1, keepdims=True), mean, sds)

@@ -11,6 +11,7 @@ from forecasting.densities import Densities
 from forecasting.testfishery.cpue import Season
 
 RUN_SIZE, FINAL_CPUE, TIMING, SPREAD = "run_size", "final_cpue", "timing_day", "timing_spread"
+FINAL_COUNT, MEDIAN_DAY = "final_count", "timing_median"
 # Gazey and Palermo find that a prior this wide has very little effect.
 _VAGUE_CV = 0.7
 

@@ -23,6 +23,7 @@ from jobs.shared.stock_settings import excluded_years, exclusions, of_stock, ove
 from jobs.shared.yearly import by_year
 from schemas.settings import Settings
 from warehouse.spelling import name_key
+from warehouse.sql_files import read_sql
 
 
 def subjects(db: DuckDBPyConnection, settings: Settings) -> list[Subject]:
@@ -39,8 +40,16 @@ class _Gatherer:
         series = "SELECT *, year AS return_year FROM annual_series"
         self.targets = by_year(db, "(stock, quantity)", "value", series)
         self.incomplete = by_year(db, "(stock, quantity)", "year", f"{series} WHERE value IS NULL")
+        self.reported = by_year(
+            db,
+            "(stock, quantity)",
+            "year",
+            f"{series} SEMI JOIN counted_ages USING (stock) WHERE source = 'reported'",
+        )
+        counted = f"{series} WHERE source = 'daily counts'"
+        self.counted = by_year(db, "(stock, quantity)", "year", counted)
         self.smolts = by_year(db, "stock", "smolts", "FROM marine_survival")
-        self.jacks = by_year(db, "stock", "jacks", "FROM marine_survival")
+        self.jacks = by_year(db, "stock", "jacks", read_sql(__file__, "jacks"))
         recruits = "SELECT *, brood_year AS return_year FROM recruits"
         self.recruits = by_year(db, "stock", "recruits", recruits)
         self.species = dict(db.execute("SELECT stock, species FROM stocks").fetchall())
@@ -197,11 +206,20 @@ class _Gatherer:
             notes += [f"counts only ages {', '.join(counted)}"] * (
                 (stock, quantity) in self.aged.by_age
             )
+            bare = (
+                self.reported.get((stock, quantity), {}).keys()
+                - self.shares.get((stock, quantity), {}).keys()
+            )
+            notes += [f"takes the totals of {listed(bare)} to be of those ages"] * bool(
+                bare and (stock, quantity) in self.aged.by_age
+            )
         kinds = {
             AVERAGE_STREAM: "is an index of the average stream, and no count of all the fish",
             ADULTS: "counts the adults from its smolts",
         }
+        totals = self.counted.get((stock, quantity))
         return [
+            *([f"takes {listed(totals)} from the daily counts"] if totals else []),
             *(note for kind, note in kinds.items() if kind in self._sources(stock, quantity)),
             *notes,
         ]

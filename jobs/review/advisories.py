@@ -62,7 +62,7 @@ def _of_parts(db: DuckDBPyConnection, settings: Settings, found: Sequence[Row]) 
     said = [
         r
         for r in (*others.records(), *found)
-        if r["table_name"] not in ("tag_catches", "test_fishery")
+        if r["table_name"] not in ("tag_catches", "test_fishery", "daily_counts")
     ]
     names = stock_names(db, settings)
 

@@ -24,23 +24,25 @@ _SCORED = (
 )
 
 
-def _common_cases(db: DuckDBPyConnection, table: str, series: str) -> pl.DataFrame:
-    """Rows with an outcome, on the dates for which all of a series' models have one."""
+def _cases(db: DuckDBPyConnection, table: str, series: str) -> pl.DataFrame:
+    """Rows with an outcome. One `is_common` if all of a series' models have one on its date."""
     cases: pl.DataFrame = db.sql(f"""
-        SELECT COLUMNS('^({_SCORED})$'), model = latest AS recommended FROM (
+        SELECT COLUMNS('^({_SCORED})$'), model = latest AS recommended,
+            count(*) OVER (PARTITION BY {series}, year, as_of)
+                = count(DISTINCT model) OVER (PARTITION BY {series}) AS is_common
+        FROM (
             SELECT *, arg_max(model, (recommended, as_of)) OVER (PARTITION BY {series}) AS latest
             FROM {table} WHERE observed IS NOT NULL
         )
-        QUALIFY count(*) OVER (PARTITION BY {series}, year, as_of)
-            = count(DISTINCT model) OVER (PARTITION BY {series})
+        QUALIFY is_common OR week IS NULL
         ORDER BY {series}, model, as_of
     """).pl()
     return cases
 
 
 def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
-    hindcasts = _common_cases(db, "inseason_hindcasts", "stock, quantity")
-    warnings = _common_cases(db, "survival_warnings", "stock")
+    hindcasts = _cases(db, "inseason_hindcasts", "stock, quantity")
+    warnings = _cases(db, "survival_warnings", "stock")
     return [
         *(
             Task(f"in-season skill for {quantity} of {stock}", partial(_score_hindcasts, rows))
@@ -59,6 +61,7 @@ def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
 
 
 def _score_hindcasts(hindcasts: pl.DataFrame) -> Results:
+    """A count goes on after its index has ended, so each date is scored whatever models it has."""
     scale = Scale.LOGIT if hindcasts["unit"][0] == "proportion" else Scale.LOG
     quantiles, observed = hindcasts.select(QUANTILE_COLUMNS), hindcasts["observed"]
     by_case = losses(quantiles.to_numpy(), observed.to_numpy(), scale)
@@ -67,7 +70,7 @@ def _score_hindcasts(hindcasts: pl.DataFrame) -> Results:
         month_day=pl.when(pl.col("week").is_null()).then(pl.col("as_of").dt.strftime("%m-%d")),
     )
     scores = (
-        cases.drop_nulls(grouping)
+        (cases.drop_nulls(grouping) if grouping else cases.filter("is_common"))
         .group_by(
             "stock", "quantity", "model", "recommended", "unit", *grouping, maintain_order=True
         )

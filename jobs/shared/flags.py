@@ -25,7 +25,8 @@ def flag_advisories(
     why = doubt or (trouble if is_latest else None)
     if why is None:
         return []
-    cure = "Has the unit changed? Mend it, or" if doubt else "To issue it as final,"
+    cure = "Mend it, or" if doubt else "To issue it as final,"
+    cure = "Has the unit changed? " * (" times " in (doubt or "")) + cure
     ending = (
         f"The analyst accepts it: {acceptance}."
         if acceptance

@@ -59,7 +59,7 @@ def stock_names(db: DuckDBPyConnection, settings: Settings) -> dict[str, str]:
     sums = [
         name
         for name, own in settings.stocks.items()
-        if own.sum_of or own.tag_codes or own.release_names
+        if own.sum_of or own.tag_codes or own.release_names or own.test_fishery.counts_of
     ]
     return {name_key(name): name for name in (*sums, *known_names(db, "stock"))}
 
@@ -73,6 +73,7 @@ def unmatched(db: DuckDBPyConnection, settings: Settings) -> Iterator[str]:
         "fishery": [*known_names(db, "fishery"), *settings.fisheries],
         "covariate": [*known_names(db, "covariate"), "salinity", "temperature"],
         "station": known_names(db, "station"),
+        "site": known_names(db, "site"),
         "stream": known_names(db, "stream"),
     }
     keys = {kind: set(map(name_key, names)) for kind, names in known.items()}
@@ -94,7 +95,12 @@ def _references(settings: Settings) -> Iterator[tuple[str, str]]:
     for own in settings.stocks.values():
         named: dict[str, list[str | None]] = {
             "fishery": [*own.tags.fisheries, own.test_fishery.fishery],
-            "covariate": [link.covariate for link in own.covariates],
+            "site": [*own.test_fishery.sites, *own.test_fishery.zero_when_absent],
+            "covariate": [
+                link.covariate
+                for link in (*own.covariates, own.test_fishery.timing_covariate)
+                if link
+            ],
             "station": [station for link in own.covariates for station in link.stations],
             "stream": [*own.counted_streams],
             "stock": [
@@ -102,6 +108,7 @@ def _references(settings: Settings) -> Iterator[tuple[str, str]]:
                 *own.sum_of,
                 *(own.hatchery_indicators.stocks if own.hatchery_indicators else ()),
                 own.exploitation_from,
+                own.test_fishery.counts_of,
                 own.cross_stock.stock if own.cross_stock else None,
                 own.wild_scalar.hatchery if own.wild_scalar else None,
             ],

@@ -18,7 +18,11 @@ def goal_chances(
 ) -> Iterator[pl.DataFrame]:
     for name, fish in goals.items():
         chances = run.chance_above(fish)[days["fished"].to_numpy()]
-        yield days.with_columns(goal=pl.lit(name), fish=float(fish), prob_above=chances)
+        yield days.with_columns(
+            goal=pl.lit(name), fish=float(fish), prob_above=chances
+        ).with_columns(
+            passed=((pl.col("counted") > fish) & (pl.col("prob_above") == 1)).fill_null(False)
+        )
 
 
 def harvest_advice(

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import AliasChoices, Field
 
 from schemas.settings.base import Positive, Section, Text, Year
 from schemas.settings.inseason import TagSettings, TestFisherySettings
@@ -35,6 +35,7 @@ class InboxFiles(Section):
     ages: Literal["total", "european", "gilbert-rich"] | None = None
     scale: dict[str, Positive] = {}
     missing: list[str | int | float] | str | int | float = []
+    blank: Literal["unknown", "zero"] | None = None
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
 
@@ -84,7 +85,9 @@ class StockSettings(Section):
     reference_points: ReferencePointSettings = ReferencePointSettings()
     tags: TagSettings = TagSettings()
     spatial: SpatialSettings = SpatialSettings()
-    test_fishery: TestFisherySettings = TestFisherySettings()
+    test_fishery: TestFisherySettings = Field(
+        default=TestFisherySettings(), validation_alias=AliasChoices("test_fishery", "in_season")
+    )
 
 
 class Settings(Section):

@@ -39,9 +39,22 @@ class HarvestRule(Section):
     end: MonthDay | None = None
 
 
+class TimingCovariate(Section):
+    covariate: Text
+    lag: int = Field(default=0, ge=0, le=10)
+    months: list[Annotated[int, Field(ge=1, le=12)]] = []
+    days: int = Field(default=14, ge=1, le=120)
+
+
 class TestFisherySettings(Section):
     fishery: Text | None = None
     season_start: MonthDay | None = None
+    season_end: MonthDay | None = None
+    counts_of: Text | None = None
+    sites: list[Text] = []
+    zero_when_absent: list[Text] = []
+    timing_covariate: TimingCovariate | None = None
+    gear_changes: list[Year] = []
     saturation_exponent: Annotated[float, Field(ge=0.2, le=5)] | Literal["estimate"] = 1.0
     single_set: Annotated[list[float], Field(min_length=2, max_length=2)] | Literal["estimate"] = (
         "estimate"

@@ -27,6 +27,7 @@ class ReadOptions:
     ages: str | None = None
     scale: Mapping[str, float] = field(default_factory=dict)
     missing: tuple[str, ...] = ()
+    blank: str | None = None
     decimal: str | None = None
     date_order: str | None = None
 

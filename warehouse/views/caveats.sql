@@ -7,7 +7,7 @@ UNION ALL
 
 SELECT
     coalesce(advisories.stock, tagged.stock), message,
-    table_name IN ('tag_catches', 'test_fishery'), coalesce(flagged, false), false
+    table_name IN ('tag_catches', 'test_fishery', 'daily_counts'), coalesce(flagged, false), false
 FROM advisories
 LEFT JOIN (SELECT DISTINCT stock FROM inseason_forecasts WHERE quantity = 'marine_survival') AS tagged
     ON advisories.stock IS NULL AND table_name = 'tag_catches'

@@ -1,23 +1,4 @@
-WITH fished AS (SELECT DISTINCT fishery, stock, date FROM test_fishery),
-
--- A lone day is taken for a mistyped date if it comes years after the others, or at a time of year
--- when no other season was fished.
-strays AS (
-    SELECT fishery, stock, lone.date, true AS stray
-    FROM (
-        SELECT *, date - lag(date) OVER in_order AS since, lead(date) OVER in_order - date AS till
-        FROM fished
-        WINDOW in_order AS (PARTITION BY fishery, stock ORDER BY date)
-        QUALIFY coalesce(since, 999) > 30 AND coalesce(till, 999) > 30
-    ) AS lone
-    JOIN fished AS other USING (fishery, stock)
-    WHERE other.date <> lone.date
-    GROUP BY fishery, stock, lone.date, since, till
-    HAVING count(DISTINCT year(other.date)) >= 3 AND (
-        (since > 5 * 365 AND till IS NULL)
-        OR NOT bool_or(abs(dayofyear(other.date) - dayofyear(lone.date)) NOT BETWEEN 31 AND 334)
-    )
-),
+WITH strays AS (SELECT source AS fishery, stock, date, true AS stray FROM stray_days WHERE NOT is_count),
 
 with_effort AS (
     SELECT

@@ -3,6 +3,6 @@
 -- message: or set `forecast_year`.
 SELECT stock, max(forecasts.year) AS ahead, max(seasons.year) AS begun
 FROM forecasts
-JOIN test_fishery_seasons AS seasons USING (stock)
+JOIN (FROM test_fishery_seasons UNION ALL BY NAME FROM counted_seasons) AS seasons USING (stock)
 GROUP BY ALL
 HAVING ahead < begun

@@ -5,7 +5,7 @@ import pytest
 
 from tests.samples import OUTSIDE_DATA, ROOT, needs_outside_data, returns_csv, simulated_index
 
-RUN = "FROM inseason_forecasts WHERE quantity = 'run_size' AND recommended"
+RUN = "FROM inseason_forecasts WHERE quantity = 'run_size' AND recommended AND counted IS NULL"
 
 
 def load_index(user, start="09-01", years=7, column="cpue"):
@@ -35,7 +35,8 @@ def test_the_daily_files_reproduce_table_2(demo):
 def test_every_calendar_day_has_one_recommended_row_and_an_unfished_day_repeats_the_last(demo):
     days = demo.sql("""
         SELECT as_of, last_fished, p50 FROM inseason_hindcasts
-        WHERE quantity = 'run_size' AND recommended AND year = 1997 ORDER BY as_of
+        WHERE quantity = 'run_size' AND recommended AND year = 1997 AND stock = 'Fraser chum'
+        ORDER BY as_of
     """)
     assert [day for day, _, _ in days] == [date(1997, 9, 1) + timedelta(days=n) for n in range(91)]
     medians = {day: median for day, _, median in days}
@@ -165,7 +166,7 @@ def test_an_override_is_recommended_with_its_reason(chum):
     chosen = "SELECT quantity, model FROM inseason_forecasts WHERE recommended AND fishery NOT NULL"
     assert dict(chum.sql(chosen)) == dict.fromkeys(
         ("run_size", "final_cpue"), "cpue_regression"
-    ) | dict.fromkeys(("timing_day", "timing_spread"), "drift")
+    ) | dict.fromkeys(("timing_day", "timing_spread", "timing_median"), "drift")
     assert "Chosen by the analyst: As agreed" in chum.run("season").out
 
 
