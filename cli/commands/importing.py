@@ -66,6 +66,10 @@ def import_files(
     missing: Annotated[
         list[str] | None, typer.Option(metavar="TEXT", help="A mark for not known, such as -99.")
     ] = None,
+    blank: Annotated[
+        Literal["unknown", "zero"] | None,
+        typer.Option(help="What an empty cell of a daily count is; by default, unknown."),
+    ] = None,
     decimal: Annotated[
         Literal["point", "comma"] | None,
         typer.Option(help="The decimal mark, if the numbers leave it open."),
@@ -95,6 +99,7 @@ def import_files(
         ages=ages,
         scale={n: _factor(text) for n, text in _pairs(scales, "--scale", "COLUMN=FACTOR").items()},
         missing=tuple(missing or ()),
+        blank=blank,
         decimal=decimal,
         date_order=date_order,
     )

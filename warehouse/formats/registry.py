@@ -3,6 +3,7 @@
 from schemas.catalog import INPUTS
 from warehouse.formats import (
     albion,
+    dart,
     forecastr,
     nuseds,
     ocean,
@@ -16,6 +17,7 @@ from warehouse.reading.options import input_table
 READERS = (
     *map(Reader.native, INPUTS),
     albion.READER,
+    dart.READER,
     forecastr.READER,
     nuseds.LONG_READER,
     nuseds.WIDE_READER,

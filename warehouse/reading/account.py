@@ -1,13 +1,16 @@
 """Telling the user how a file was read."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import polars as pl
 
+from schemas.testfishery import TEST_FISHERY
 from warehouse.errors import suggestion
 from warehouse.formats.reader import Tables
 from warehouse.reading.meanings import Meanings
+from warehouse.reading.options import ReadOptions
 from warehouse.reading.sheet import Heading, Sheet
 from warehouse.wording import some_of
 
@@ -68,3 +71,15 @@ def years_covered(tables: Tables) -> Iterator[str]:
             spans.append(f"{table.name} {first}{f'{to}{last}' * (last != first)}")
     if spans:
         yield f"Covers: {'; '.join(spans)}"
+
+
+def hints(meanings: Meanings, options: ReadOptions) -> Iterator[str]:
+    if meanings.reader.layout != TEST_FISHERY or options.table or "cpue" not in meanings.places:
+        return
+    heading = meanings.sheet.headings[meanings.places["cpue"]]
+    said = [heading.name, *(source.text for source in heading.sources), *options.wide.values()]
+    if re.search(r"(?i)count|passage", " ".join(said)):
+        yield (
+            "its counts are taken as an index of the run. If they are of all the fish, as at a dam "
+            "or weir, undo this load and add --table daily_counts."
+        )

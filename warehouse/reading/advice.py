@@ -18,7 +18,7 @@ from warehouse.reading.words import is_summary, is_time, meaning_of, year_in
 if TYPE_CHECKING:
     from warehouse.reading.meanings import Meanings
 
-_NAMES = ("stock", "fishery", "station", "covariate", "source")
+_NAMES = ("stock", "fishery", "station", "covariate", "source", "site")
 _KINDS = {"fish": "total return", "spawners": "escapement"}
 _MOST_COLUMNS_OFFERED = 3
 
@@ -70,10 +70,11 @@ def _for_days(sheet: Sheet, options: ReadOptions) -> Iterator[Remedy]:
     labels = [h.label for i, h in enumerate(sheet.headings) if h.text and sheet.figures(i).count()]
     others = "(?i)cum|to.?date|running|temp|flow|date|day|week|month|year|effort"
     labels = [label for label in labels if not re.search(others, label)]
+    name, kind = ("fish", "count") if options.table == "daily_counts" else ("cpue", "index")
     if len(labels) > 1 and not options.wide:
-        yield Remedy("If each column is a stock's daily index", {"wide": {"stock": "cpue"}})
+        yield Remedy(f"If each column is a stock's daily {kind}", {"wide": {"stock": name}})
     for label in labels[: _MOST_COLUMNS_OFFERED - 1]:
-        yield Remedy(f"If {label} is the daily index", {"map": {label: "cpue"}})
+        yield Remedy(f"If {label} is the daily {kind}", {"map": {label: name}})
 
 
 def _for_years(sheet: Sheet, unknown: Sequence[int], options: ReadOptions) -> Iterator[Remedy]:
@@ -127,6 +128,8 @@ def for_cells(
     text: pl.DataFrame, rows: pl.DataFrame, meanings: "Meanings", faults: Sequence[Fault]
 ) -> Iterator[Remedy]:
     causes, sheet = " ".join(fault.cause for fault in faults), meanings.sheet
+    if "cpue" in meanings.places and (rows["cpue"] < 0).any():
+        yield Remedy("If they are net counts at a dam or weir", {"table": "daily_counts"})
     if "--decimal" in causes:
         yield Remedy("If a point marks decimals", {"decimal": "point"})
         yield Remedy("If a comma marks decimals", {"decimal": "comma"})

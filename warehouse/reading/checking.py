@@ -50,23 +50,25 @@ def _range(table: Table, name: str) -> str:
 def future_outcomes(table: Table, rows: pl.DataFrame) -> list[Fault]:
     """Smolts and jacks are known before their adults' year, and nothing else of it is."""
     outcomes = [name for name in _OUTCOMES if name in table.column_names]
-    if "return_year" not in table.column_names or not outcomes:
+    when = next((name for name in ("return_year", "date") if name in table.column_names), None)
+    if when is None or not outcomes:
         return []
+    year = pl.col(when).dt.year() if when == "date" else pl.col(when)
     is_known = pl.any_horizontal(pl.col(outcomes).is_not_null())
-    ahead = rows.filter(is_known, pl.col("return_year") > date.today().year)
+    ahead = rows.filter(is_known, year > date.today().year)
     return [
-        Fault(f'"{year}" has not begun, and can have no fish yet', line, "return_year")
-        for line, year in ahead.select("line", "return_year").head(MAX_FAULTS + 1).iter_rows()
+        Fault(f'"{value}" has not begun, and can have no fish yet', line, when)
+        for line, value in ahead.select("line", when).head(MAX_FAULTS + 1).iter_rows()
     ]
 
 
 def rows_of_totals(table: Table, text: pl.DataFrame) -> list[Fault]:
-    """Streams and fisheries get added up, so a total among them would count the fish twice."""
+    """Streams, fisheries and sites get added up, so a total among them would count the fish twice."""
     advice = "looks like a total of other rows; delete the row, or give it another name"
     return [
         Fault(f'"{name}" {advice}', line, column.name)
         for column in table.columns
-        if column.is_name and column.name in ("stream", "fishery")
+        if column.is_name and column.name in ("stream", "fishery", "site")
         for name in text[column.name].drop_nulls().unique()
         if header_key(name) in TOTALS
         for line in text.filter(pl.col(column.name) == name)["line"].unique()

@@ -16,7 +16,7 @@ from warehouse.reading.words import year_in
 EITHER_NUMBER = "could be thousands or decimals; settle it with --decimal point or comma"
 EITHER_DATE = "could be more than one date; settle it with --date-order dmy, mdy or ymd"
 _ERRORS = ["#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", UNCALCULATED]
-_NAMED_ONCE = ("stock", "fishery", "station", "covariate")
+_NAMED_ONCE = ("stock", "fishery", "station", "covariate", "site")
 
 
 def text_columns(

@@ -31,6 +31,7 @@ from warehouse.reading.headers import likeness
 from warehouse.reading.meanings import Meanings, NoStockError, meanings_of
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.parsing import parse, text_columns
+from warehouse.reading.reshaping.daily_counts import MEASURES, with_site, with_zeros
 from warehouse.reading.reshaping.shapes import reshaped
 from warehouse.reading.sheet import Sheet
 from warehouse.reading.words import header_key, is_summary, meaning_of
@@ -55,7 +56,7 @@ class FileRows:
 
 def read_file(file: str, stream: BinaryIO, options: ReadOptions, respell: Respell) -> FileRows:
     """Read a file, or raise `RejectedFileError`. `respell` gives each name its one spelling."""
-    readers = readers_for(options.table)
+    readers, options = readers_for(options.table), with_site(options)
     known = _known_headings(readers, options)
     found, hidden = grids(file, stream, partial(likeness, known=known), options.sheet)
     found = [cropped(grid, options.range) for grid in found] if options.range else found
@@ -140,7 +141,8 @@ def _read_sheet(
     sheet, reader, layout = meanings.sheet, meanings.reader, meanings.reader.layout
     batches: dict[Table, list[pl.DataFrame]] = {}
     faults, remedies, unused = list[Fault](), list[Remedy](), 0
-    for batch in sheet.batches():
+    zeroed = _place_of_blanks(meanings, options)
+    for batch in (sheet if zeroed is None else sheet.whole()).batches():
         text, ragged = text_columns(batch, meanings, options)
         text = text.with_columns(respell(text[c.name]) for c in layout.columns if c.is_name)
         rows, unreadable = parse(text, meanings, options)
@@ -150,6 +152,8 @@ def _read_sheet(
             remedies += advice.for_cells(text, rows, meanings, faults)
             faults += repeats.among_faulty(layout, rows)
         elif len(rows):
+            if zeroed is not None:
+                rows = with_zeros(reader.table, rows, batch[str(zeroed)])
             tables, faults = _converted(rows, meanings, respell)
             lines = pl.concat([rows["line"].clear(), *(part["line"] for part in tables.values())])
             unused += rows["line"].n_unique() - lines.n_unique()
@@ -172,8 +176,28 @@ def _read_sheet(
         {n: v for n, v in meanings.supplied.items() if v in options.set.values()}
         | {name: options.set[name] for name in sheet.settled if name in options.set},
         [*account.columns_read(meanings), *sheet.account.lines],
-        [*sheet.account.warnings, *notes, *account.columns_left(found, meanings)],
+        [
+            *sheet.account.warnings,
+            *notes,
+            *account.columns_left(found, meanings),
+            *account.hints(meanings, options),
+        ],
     )
+
+
+def _place_of_blanks(meanings: Meanings, options: ReadOptions) -> int | None:
+    """Of the column whose empty cells are zeros, if there is one."""
+    if options.blank != "zero":
+        return None
+    place, account = (
+        meanings.places.get(MEASURES.get(meanings.reader.table, "")),
+        meanings.sheet.account,
+    )
+    if place is None:
+        account.warnings.append("--blank is for a daily count, and was not used.")
+    else:
+        account.lines.append("Blanks are zero, up to the last day that has a figure")
+    return place
 
 
 def _converted(

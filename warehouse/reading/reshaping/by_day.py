@@ -65,7 +65,7 @@ def _places(sheet: Sheet, patterns: Mapping[str, str]) -> dict[str, int]:
 
 def _with_measure(sheet: Sheet) -> Sheet:
     """A heading such as "Daily Count" serves where the table has none of ours."""
-    if {"cpue", "count", "catch"} & {*sheet.keys} or "escapement" in sheet.keys:
+    if {"cpue", "count", "catch", "fish"} & {*sheet.keys} or "escapement" in sheet.keys:
         return sheet
     found = _places(sheet, {"cpue": _MEASURES["cpue"]})
     return sheet.renamed({place: name for name, place in found.items()})
@@ -127,9 +127,8 @@ def _by_year(
     date = pl.col(str(len(kept)))
     is_no_day = date.str.ends_with("-02-29") & date.str.to_date("%F", strict=False).is_null()
     is_zero = pl.all_horizontal(cells.cast(pl.Float64, strict=False).fill_null(1) == 0)
-    return replace(
-        long, first=long.first.filter(~(is_empty | (is_no_day & is_zero).fill_null(False)))
-    )
+    is_dropped = is_empty & (is_no_day | (options.blank != "zero")) | is_no_day & is_zero
+    return replace(long, first=long.first.filter(~is_dropped.fill_null(False)))
 
 
 def _check_not_cumulative(sheet: Sheet, places: Sequence[int], options: ReadOptions) -> None:

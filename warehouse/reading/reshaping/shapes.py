@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from schemas.catalog import INPUTS
+from schemas.counts import DAILY_COUNTS
 from schemas.outside import OUTSIDE_FORECASTS
 from schemas.results import QUANTILE_COLUMNS
 from warehouse.formats.reader import Reader
@@ -10,6 +11,7 @@ from warehouse.reading.columns import candidates, lacking, supplied_to
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.reshaping.by_age import with_ages
 from warehouse.reading.reshaping.by_day import with_dates
+from warehouse.reading.reshaping.daily_counts import as_counts
 from warehouse.reading.reshaping.query import queried
 from warehouse.reading.reshaping.wide import by_group, lengthened, upright
 from warehouse.reading.sheet import Sheet
@@ -38,9 +40,15 @@ def reshaped(
     daily = with_dates(sheet, options)
     if options.wide and not (daily.is_stacked or "age" in map(header_key, options.wide)):
         is_dated = "date" in daily.keys and meaning_of(next(iter(options.wide))) in _YEARS
-        daily = daily if is_dated and daily is not sheet else lengthened(daily, options.wide)
+        daily = (
+            daily
+            if is_dated and daily is not sheet
+            else lengthened(daily, options.wide, options.table)
+        )
     if "date" in daily.keys and not any(meaning_of(h.name) in _YEARS for h in daily.headings):
-        return daily, plain
+        return as_counts(daily, options), plain
+    if options.table == DAILY_COUNTS.name:
+        return as_counts(daily, options), plain
     sheet = daily if options.wide else _mapped(upright(daily), options.map)
     sheet = with_ages(sheet, options)
     return sheet if sheet.is_stacked else by_group(sheet, options), plain

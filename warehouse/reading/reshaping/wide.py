@@ -32,15 +32,16 @@ _CONDITIONS = re.compile(
 )
 
 
-def lengthened(sheet: Sheet, wide: Mapping[str, str]) -> Sheet:
+def lengthened(sheet: Sheet, wide: Mapping[str, str], wanted: str | None) -> Sheet:
     """`wide` names the column whose values the headings are, and the one that the cells fill."""
     (across, filled), *more = wide.items()
     pair = {*map(header_key, (across, filled))}
     tables = [table for table in (*INPUTS, YEARLY) if pair <= headings_of(table).keys()]
     if more or not tables:
         raise sheet.refusal("--wide takes two columns of one table, such as stock=fish or age=fish")
-    known = headings_of(tables[0])
-    column = tables[0].column(known[header_key(across)])
+    table = next((each for each in tables if each.name == wanted), tables[0])
+    known = headings_of(table)
+    column = table.column(known[header_key(across)])
     values, kept = {}, []
     for place, heading in enumerate(sheet.headings):
         name, key = heading.name if heading.named else heading.text, sheet.keys[place]
