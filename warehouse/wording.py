@@ -33,6 +33,14 @@ def span(low: float, high: float, unit: str) -> str:
     return f"{amount(low, unit).removesuffix('%')}–{amount(high, unit)}"
 
 
+def with_interval(r: Mapping[str, Any], prefix: str = "") -> tuple[str, str]:
+    """The median and the 80% interval, unrounded where rounding would fall below a count."""
+    low, median, high = (r[prefix + name] for name in ("p10", "p50", "p90"))
+    if not prefix and float(f"{low:.3g}") < (r.get("counted") or 0) <= low:
+        return f"{median:,.0f}", f"{low:,.0f}–{high:,.0f}"
+    return amount(median, r["unit"]), span(low, high, r["unit"])
+
+
 def percent(share: float | None) -> str:
     return "" if share is None else f"{share:.0%}"
 
@@ -77,6 +85,12 @@ def warning_sentence(r: Mapping[str, Any]) -> str:
 def before_harvest(basis: str) -> str:
     """Lest the chance of a total return above a goal be taken for that of as many spawners."""
     return ", before any harvest" * (basis == "total_return")
+
+
+def goal_chance(r: Mapping[str, Any]) -> str:
+    if r.get("passed"):
+        return "100% chance: already counted"
+    return f"{chance(r['prob_above'])} chance{before_harvest(r['basis'])}"
 
 
 def harvest_terms(r: Mapping[str, Any]) -> str:

@@ -41,7 +41,7 @@ def season(
         detailed = all_models or stock is not None
         rows = inseason_queries.updates(db, selection, as_of.date() if as_of else None, detailed)
         if not rows:
-            say("No in-season forecasts match. They need tags or a test fishery in that season.")
+            say("No in-season forecasts match. They need that season's counts, index or tags.")
         if format is not Format.TABLE:
             show(queries.with_caveats(db, rows), format)
             return
@@ -57,7 +57,7 @@ def season(
             tag_views.latest(survival)
         print_caveats(queries.caveats(db, rows))
         if not (year or as_of):
-            in_season = "table_name IN ('tag_catches', 'test_fishery')"
+            in_season = "table_name IN ('tag_catches', 'test_fishery', 'daily_counts')"
             hidden = {r["stock"] for r in listed.records()} - {r["stock"] for r in records}
             for advisory in queries.advisories(db, selection.stock, in_season, but=hidden):
                 paragraph(f"! {advisory}", "  ")

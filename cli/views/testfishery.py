@@ -7,28 +7,28 @@ from cli.views.terminal import paragraph, table
 from warehouse.queries.published import Rows
 from warehouse.wording import (
     amount,
-    before_harvest,
-    chance,
     day,
     day_of_season,
+    goal_chance,
     harvest_terms,
-    span,
+    percent,
+    with_interval,
     words,
 )
 
-_DAYS_LISTED = 10
+_DAYS_LISTED, _NEARLY_OVER = 10, 0.99
 
 
 def notice(records: Sequence[Record], goals: Rows, advice: Rows) -> None:
     """`records` are one stock's rows of every quantity, in order of date."""
     by_quantity = grouped((r for r in records if r["recommended"]), "quantity")
-    runs, timing = by_quantity["run_size",], by_quantity["timing_day",][-1]
+    runs, timing = by_quantity["run_size",], by_quantity.get(("timing_median",), [])
     run = runs[-1]
     source = f"{run['fishery']} to {day(run['last_fished'])}"
     table(
         f"{run['stock']}: the {run['year']} run, from {source}",
         (f"Model: {run['model']}", ""),
-        [*_run_lines(runs, timing), *_decision_lines(goals, advice)],
+        [*_run_lines(runs), *_season_lines(run, timing), *_decision_lines(goals, advice)],
     )
     paragraph(f"{run['note'][0].upper()}{run['note'][1:]}.")
     if run["flagged"]:
@@ -38,14 +38,15 @@ def notice(records: Sequence[Record], goals: Rows, advice: Rows) -> None:
 
 def detail(records: Sequence[Record]) -> None:
     """Every model on the last day, and the recommended one over the last days fished."""
-    timings = {(r["model"], r["as_of"]): r for r in records if r["quantity"] == "timing_day"}
+    timings = {(r["model"], r["as_of"]): r for r in records if r["quantity"] == "timing_median"}
     runs = [r for r in records if r["quantity"] == "run_size"]
 
     def figures(r: Record) -> tuple[str, ...]:
         timing = timings.get((r["model"], r["as_of"]))
+        median, interval = with_interval(r)
         return (
-            amount(r["p50"], "fish") + "?" * r["flagged"],
-            span(r["p10"], r["p90"], "fish"),
+            median + "?" * r["flagged"],
+            interval,
             day_of_season(timing, "p50") if timing else "",
             amount(r["p50_if_average_timing"], "fish"),
         )
@@ -64,31 +65,45 @@ def detail(records: Sequence[Record]) -> None:
     print()
 
 
-def _run_lines(runs: Sequence[Record], timing: Record) -> Iterator[tuple[str, str]]:
+def _run_lines(runs: Sequence[Record]) -> Iterator[tuple[str, str]]:
     run = runs[-1]
-    interval = span(run["p10"], run["p90"], "fish")
-    yield (
-        words(run["basis"]).capitalize(),
-        f"{amount(run['p50'], 'fish')} (80% interval {interval})",
-    )
-    if earlier := [r for r in runs if r["last_fished"] < run["last_fished"]]:
+    if run["counted"] is not None:
+        yield "Counted so far", f"{run['counted']:,.0f}"
+    yield words(run["basis"]).capitalize().replace("Count", "Final count"), _with_interval(run, "")
+    if run["preseason_p50"] is not None:
+        yield "Pre-season forecast", _with_interval(run, "preseason_")
+    if earlier := [r for r in runs if r["last_fished"] < run["last_fished"] and r["p50"] >= 1]:
         before = earlier[-1]
         change = f"{round(100 * (run['p50'] / before['p50'] - 1)):+d}%"
         yield (
             f"Since {day(before['last_fished'])}",
             f"{change}, from {amount(before['p50'], 'fish')}",
         )
-    early, middle, late = (day_of_season(timing, name) for name in ("p10", "p50", "p90"))
-    yield "50% date", f"{middle} ({early} to {late})"
-    yield "If timing were average", amount(run["p50_if_average_timing"], "fish")
+
+
+def _with_interval(run: Record, prefix: str) -> str:
+    return "{} (80% interval {})".format(*with_interval(run, prefix))
+
+
+def _season_lines(run: Record, medians: Sequence[Record]) -> Iterator[tuple[str, str]]:
+    if run["usual_share"] is not None:
+        yield "Usually passed by now", percent(run["usual_share"])
+    for timing in medians[-1:] if run["p50"] >= 1 else ():
+        early, middle, late = (day_of_season(timing, name) for name in ("p10", "p50", "p90"))
+        yield "50% date", middle if early == late else f"{middle} ({early} to {late})"
+    if run["usual_share"] is None or run["usual_share"] < _NEARLY_OVER:
+        yield "If timing were average", amount(run["p50_if_average_timing"], "fish")
     if run.get("observed") is not None:
-        yield "Post-season estimate", amount(run["observed"], "fish")
+        yield (
+            "Post-season estimate",
+            f"{run['observed']:,.0f}" if run["counted"] else amount(run["observed"], "fish"),
+        )
 
 
 def _decision_lines(goals: Rows, advice: Rows) -> Iterator[tuple[str, str]]:
     for goal in goals.records():
         name = words(goal["goal"]).removesuffix("goal").strip()
         label = " ".join(filter(None, ["Above", name, "goal of", amount(goal["fish"], "fish")]))
-        yield label, f"{chance(goal['prob_above'])} chance{before_harvest(goal['basis'])}"
+        yield label, goal_chance(goal)
     for rule in advice.records():
         yield "Harvest rule", harvest_terms(rule)

@@ -38,7 +38,7 @@ _QUERIES = {
            AND week IS NULL AND month_day IS NULL AND days_from_peak IS NULL""",
         "quantity",
     ),
-    "peaks": ("inseason_forecasts WHERE recommended AND quantity = 'timing_day'", "as_of"),
+    "peaks": ("inseason_forecasts WHERE recommended AND quantity = 'timing_median'", "as_of"),
     "advice": (f"harvest_advice {_LATEST} WHERE recommended", "as_of"),
     "updates": (
         "inseason_forecasts WHERE recommended AND quantity IN ('run_size', 'marine_survival')",
@@ -46,7 +46,11 @@ _QUERIES = {
     ),
     "warnings": (f"survival_warnings {_LATEST} WHERE recommended", "week"),
     "goals": (f"goal_chances {_LATEST} WHERE recommended", "as_of, fish"),
-    "days": ("daily_cpue", "date"),
+    "days": (
+        """(SELECT stock, year, date, day, counted AS so_far, true AS is_count FROM counted_days
+            UNION ALL SELECT stock, year, date, day, cumulative_cpue, false FROM daily_cpue)""",
+        "date",
+    ),
     "broods": ("brood_table WHERE recruits NOT NULL", "brood_year"),
     "points": ("reference_points WHERE reason IS NULL", "stock"),
     "risks": ("harvest_risk", "spawners, added_exploitation_rate"),

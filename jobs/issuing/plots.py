@@ -121,6 +121,8 @@ def hindcasts(rows: pl.DataFrame, axes: Axes) -> None:
 
 
 def season_so_far(days: pl.DataFrame, year: int, axes: Axes) -> None:
+    is_count = bool(days.filter(year=year)["is_count"].any())
+    days = days.filter(is_count=is_count)
     start = days.filter(year=year).select(pl.col("date") - pl.duration(days="day")).item(0, 0)
     for place, season in enumerate(days.filter(pl.col("year") <= year).partition_by("year")):
         is_now = season["year"][0] == year
@@ -128,12 +130,12 @@ def season_so_far(days: pl.DataFrame, year: int, axes: Axes) -> None:
         dates = np.datetime64(start) + season["day"].to_numpy()
         axes.plot(
             dates,
-            season["cumulative_cpue"],
+            season["so_far"],
             color=RED if is_now else GREY,
             linewidth=2 if is_now else 0.6,
             label=label,
         )
-    _label(axes, "Date", "Cumulative catch per unit effort")
+    _label(axes, "Date", "Fish counted" if is_count else "Cumulative catch per unit effort")
     _dates(axes)
 
 
