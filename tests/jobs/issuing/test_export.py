@@ -41,7 +41,9 @@ def test_each_row_stands_alone_and_an_issue_is_never_overwritten(demo, tmp_path)
     folder = tmp_path / "issue"
     demo.run("export", folder, "--final", "--format", "parquet")
     tables = {path.stem: pl.read_parquet(path) for path in folder.glob("*.parquet")}
-    assert len(tables["forecasts"]) == demo.value("SELECT count(*) FROM forecasts")
+    assert len(tables["forecasts"]) == demo.value(
+        "SELECT count(*) FROM forecasts WHERE stock NOT LIKE '%simulated%'"
+    )
     needed = ["stock", "species", "quantity", "unit", "model", "issue_date", "data_cutoff"]
     for rows in tables.values():
         assert rows.select(needed).null_count().sum_horizontal().item() == 0
@@ -98,7 +100,7 @@ def test_the_bulletin_has_every_kind_of_plot_with_labelled_axes_and_needs_no_net
     demo.run("report", *(f"--stock={stock}" for stock in stocks))
     page = (demo.root / "exports" / "bulletin.html").read_text(encoding="utf-8")
     assert page.index("In season") < page.index("Before the season") < page.index("<figure>")
-    assert "% chance of exceeding the goal of 800,000" in page
+    assert re.search(r"Above the goal of 800,000: \d+% chance", page)
     assert all(
         target.startswith(("#", "data:")) for target in re.findall('(?:src|href)="(.*?)"', page)
     )
