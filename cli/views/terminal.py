@@ -7,6 +7,7 @@ import os
 import shutil
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from itertools import zip_longest
@@ -36,7 +37,9 @@ def table(
     cells = [headings, *rows]
     widths = _widths(cells)
     least = [
-        width if i in right else max(len(word) for row in cells for word in ["", *row[i].split()])
+        width
+        if i in right
+        else max(_width(word) for row in cells for word in ["", *row[i].split()])
         for i, width in enumerate(widths)
     ]
     for _ in range(sum(widths) + 2 * (len(widths) - 1) - shutil.get_terminal_size().columns):
@@ -73,8 +76,16 @@ def _plain_table(rows: Rows) -> None:
     _print_cells(cells, _widths(cells), numeric)
 
 
+def _width(text: str) -> int:
+    """In a terminal's cells: none for a combining mark, and two for a wide character."""
+    if text.isascii():
+        return len(text)
+    spacing = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in spacing)
+
+
 def _widths(cells: Sequence[Sequence[str]]) -> list[int]:
-    return [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [max(map(_width, column)) for column in zip(*cells, strict=True)]
 
 
 # rich would do this, but importing it and laying out a table doubles a query's time.
@@ -83,12 +94,17 @@ def _print_cells(
 ) -> None:
     for row in (cells[0], ["-" * width for width in widths], *cells[1:]):
         wrapped = (
-            textwrap.wrap(cell, width, break_on_hyphens=False) if len(cell) > width else [cell]
+            textwrap.wrap(
+                cell, max(width - max(_width(cell) - len(cell), 0), 1), break_on_hyphens=False
+            )
+            if _width(cell) > width
+            else [cell]
             for cell, width in zip(row, widths, strict=True)
         )
         for line in zip_longest(*wrapped, fillvalue=""):
             padded = (
-                (part.rjust if i in right else part.ljust)(widths[i]) for i, part in enumerate(line)
+                (part.rjust if i in right else part.ljust)(widths[i] + len(part) - _width(part))
+                for i, part in enumerate(line)
             )
             print("  ".join(padded).rstrip())
 
