@@ -22,9 +22,22 @@ def parse_settings(text: str) -> Settings:
     try:
         return Settings.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        raise UserError(f"salmoncast.toml is not valid TOML: {error}") from None
+        raise UserError(
+            f"salmoncast.toml is not valid TOML: {error}{_about_quotes(error, text)}"
+        ) from None
     except ValidationError as error:
         raise UserError("\n".join(_describe(e, text) for e in error.errors())) from None
+
+
+def _about_quotes(error: Exception, text: str) -> str:
+    """Word processors and mail programs curl quotes as they are typed."""
+    found, lines = re.search(r"line (\d+)", str(error)), text.split("\n")
+    line = lines[int(found[1]) - 1] if found else lines[-1]
+    if not re.search("[“”\u2018’„«»]", line):
+        return ""
+    return (
+        f'. The setting {line.partition("=")[0].strip()} has curly quotes; type straight ones (").'
+    )
 
 
 def _describe(error: Any, text: str) -> str:
@@ -39,6 +52,8 @@ def _describe(error: Any, text: str) -> str:
         cause = f"{name} is required."
     elif error["type"] == "value_error":
         cause = f"{name}: {error['ctx']['error']}."
+    elif "headers" in keys:
+        cause = f"{name}: {error['msg'].replace('Input', 'it')}."
     else:
         cause = f"{name} = {error['input']!r}: {error['msg'].replace('Input', 'it')}."
     return f"salmoncast.toml{_line_of(keys, text)}: {cause}"
