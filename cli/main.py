@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from itertools import islice
@@ -87,6 +88,7 @@ app.command()(export.export)
 app.command()(export.report)
 app.command()(workspaces.backup)
 app.command()(workspaces.restore)
+app.command()(workspaces.repair)
 app.command()(studies.simulate)
 app.command()(studies.mcmc)
 
@@ -120,11 +122,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except UserError as error:
         say(str(error))
         sys.exit(1)
-    except (
-        OSError,
-        duckdb.OperationalError,
-        duckdb.FatalException,
-        duckdb.TransactionException,
-    ) as error:
-        say(f"Could not finish: {error}")
+    except (OSError, MemoryError, duckdb.Error) as error:
+        is_damage = re.search(r"(?i)corrupt|checksum|read enough bytes|deserializ", str(error))
+        cure = "\nA file is damaged. `salmoncast repair` mends it." * bool(is_damage)
+        say(f"Could not finish: {str(error) or 'out of memory'}{cure}")
         sys.exit(1)

@@ -20,6 +20,29 @@ class Loads(pa.DataFrameModel):
     rows_revised: int = column("Rows that superseded different values")
     rows_unchanged: int = column("Rows that repeated what was there")
     undone_at: datetime = column("When it was withdrawn; empty if it stands", "UTC", optional=True)
+    rows_withdrawn: int = column("Rows that it lacked, and so withdrew by --replace", optional=True)
+
+
+class LoadRows(pa.DataFrameModel):
+    """The stored rows that each load holds, or lacks, as spans of row_id. A row that a later file
+    repeats is stored once, and held by both loads."""
+
+    load_id: int = column("Number of the load")
+    table_name: str = column("The input table")
+    first_row: int = column("First row_id of the span, in that table's history")
+    last_row: int = column("Its last")
+    lacks: bool = column("Whether the load replaced a scope that has none of these rows' keys")
+
+
+class Fetches(pa.DataFrameModel):
+    """The last download of each source that could be loaded."""
+
+    source: str = column("Name of the source in the settings")
+    fetched_at: datetime = column("When it was downloaded", "UTC")
+    request: str = column("Hash of the source's settings and address, without any secret")
+    etag: str = column("The server's tag for that version", optional=True)
+    last_modified: str = column("The server's time for that version", optional=True)
+    ends_in_newline: bool = column("Whether its last line was ended, as a cut-off one is not")
 
 
 class Runs(pa.DataFrameModel):
@@ -73,11 +96,13 @@ class StoreFormat(pa.DataFrameModel):
 
 
 class LoadedRow(pa.DataFrameModel):
-    load_id: int = column("Load that brought this row")
+    load_id: int = column("Earliest load that holds this row")
     line: int = column(
-        "Line of the file; empty for a stock that was added by itself", optional=True
+        "Line of the file that first brought it; empty for a stock that was added by itself",
+        optional=True,
     )
-    status: str = column("current, superseded by a later load, or withdrawn by undo")
+    status: str = column("current, superseded by a later load, or withdrawn by undo or --replace")
+    row_id: int = column("Number of the row, by which load_rows knows it", optional=True)
 
 
 class ComputedRow(pa.DataFrameModel):
@@ -89,6 +114,8 @@ class ComputedRow(pa.DataFrameModel):
 
 
 LOADS = Table(Loads, "loads", key=("load_id",))
+LOAD_ROWS = Table(LoadRows, "load_rows")
+FETCHES = Table(Fetches, "fetches", key=("source",))
 RUNS = Table(Runs, "runs", key=("run_id",))
 TASKS = Table(Tasks, "tasks", key=("task",))
 JOBS = Table(Jobs, "jobs", key=("job",))

@@ -94,6 +94,8 @@ RESULTS = (
 )
 BOOKKEEPING = (
     bookkeeping.LOADS,
+    bookkeeping.LOAD_ROWS,
+    bookkeeping.FETCHES,
     bookkeeping.RUNS,
     bookkeeping.TASKS,
     bookkeeping.JOBS,

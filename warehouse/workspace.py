@@ -1,5 +1,8 @@
 """Where a workspace keeps its files."""
 
+import json
+import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +11,35 @@ from warehouse.errors import UserError
 # Agencies sit behind firewalls, where a download would hang.
 OFFLINE = {"autoinstall_known_extensions": "false"}
 REASONS = ".reasons.txt"
+# How the lines begin that tell of a file, or a source, that was not loaded.
+NOT_LOADED, UNFETCHED = "inbox/", "The source "
+# What browsers, WinSCP and other programs call a file while they write it.
+UPLOADING = (
+    *(".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".download"),
+    *(".opdownload", ".upload", ".uploading", ".incomplete"),
+)
+
+
+def printable(text: str) -> str:
+    """A file's name may hold bytes that are no text."""
+    return text.encode(errors="replace").decode()
+
+
+def identity_of(path: Path) -> str:
+    """It changes when the file does, and is empty if the file is gone."""
+    with suppress(OSError):
+        return f"{(state := path.stat()).st_mtime_ns:020} {state.st_size} {path.name}"
+    return ""
+
+
+def write_whole(path: Path, text: str) -> None:
+    """So that a kill leaves the old text or the new."""
+    unfinished = path.with_name(f"{path.name}.part")
+    with unfinished.open("w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    unfinished.replace(path)
 
 
 def reasons_for(rejected: Path) -> Path:
@@ -65,6 +97,33 @@ class Workspace:
         return self.store_folder / "failure.txt"
 
     @property
+    def seal(self) -> Path:
+        return self.store_folder / "seal.txt"
+
+    @property
+    def writing(self) -> Path:
+        """Exists from when the store is opened until it is published."""
+        return self.store_folder / "writing"
+
+    @property
+    def stuck(self) -> Path:
+        """Lists the files of the inbox that were loaded, but could not be moved."""
+        return self.store_folder / "stuck.json"
+
+    @property
+    def notices(self) -> Path:
+        """Holds the notices that are yet to be delivered."""
+        return self.store_folder / "notices.json"
+
+    @property
+    def downloads(self) -> Path:
+        return self.root / "downloads"
+
+    @property
+    def backups(self) -> Path:
+        return self.root / "backups"
+
+    @property
     def log(self) -> Path:
         return self.root / "logs" / "schedule.log"
 
@@ -86,6 +145,18 @@ class Workspace:
         """Copies published while the usual file could not be replaced, oldest first."""
         return sorted(self.root.glob("salmoncast-????????T??????Z.duckdb"))
 
+    def newest_published(self) -> Path:
+        return (self.dated_copies() or [self.published])[-1]
+
+    def stuck_files(self) -> list[Path]:
+        try:
+            known = json.loads(self.stuck.read_text(encoding="utf-8"))
+        except (FileNotFoundError, ValueError):
+            return []
+        return [
+            path for path in self.inbox.glob("*") if path.is_file() and identity_of(path) in known
+        ]
+
     def waiting_files(self) -> list[Path]:
         """Files in the inbox, oldest first, so that a correction supersedes what it corrects."""
         files = [
@@ -94,9 +165,12 @@ class Workspace:
             if path.is_file()
             and not path.name.startswith((".", "~"))
             and path.name.lower() not in ("thumbs.db", "desktop.ini")
-            and path.suffix.lower() not in (".tmp", ".part", ".crdownload")
+            and path.suffix.lower() not in UPLOADING
         ]
-        return sorted(files, key=lambda path: (path.stat().st_mtime_ns, path.name))
+        return sorted(
+            set(files) - set(self.stuck_files()),
+            key=lambda path: (identity_of(path)[:20], path.name),
+        )
 
     def rejected_files(self) -> list[Path]:
         return sorted(p for p in self.rejected.glob("*") if not p.name.endswith(REASONS))

@@ -1,5 +1,7 @@
 """Getting data in: `template`, `import` and `undo`."""
 
+import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
@@ -78,6 +80,16 @@ def import_files(
         Literal["dmy", "mdy", "ymd"] | None,
         typer.Option(help="Of day, month and year, if the dates leave it open."),
     ] = None,
+    replace: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN",
+            help="The file is whole for its values of this column: withdraw rows that it lacks.",
+        ),
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace, even if that withdraws most of the rows.")
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how they would be read, and load nothing.")
     ] = False,
@@ -102,8 +114,10 @@ def import_files(
         blank=blank,
         decimal=decimal,
         date_order=date_order,
+        replace=tuple(name.strip() for each in replace or () for name in each.split(",")),
+        force=force,
     )
-    loads = []
+    loads, files = [], [path for each in files for path in _expanded(each)]
     with open_store(workspace_of(context), "import", say) as db:
         for path in files:
             try:
@@ -134,6 +148,14 @@ def undo(
     with open_store(workspace_of(context), "undo", say) as db:
         file = undo(db, load)
     say(f"Withdrew load {load} ({file}). Run `salmoncast refresh` to update the forecasts.")
+
+
+def _expanded(path: Path) -> list[Path]:
+    """Windows' shells leave a pattern such as fos*.csv to the program."""
+    if not re.search(r"[*?]", str(path)) or os.path.lexists(path):
+        return [path]
+    root = Path(path.anchor)
+    return sorted(root.glob(str(path.relative_to(root)))) or [path]
 
 
 def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:

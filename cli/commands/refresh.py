@@ -16,8 +16,9 @@ def refresh(
     rerun: Annotated[
         int | None, typer.Option(metavar="N", help="Compute this run again, from its record.")
     ] = None,
+    offline: Annotated[bool, typer.Option("--offline", help="Fetch no source.")] = False,
 ) -> None:
-    """Load the inbox, recompute what changed, and publish.
+    """Load the sources and the inbox, recompute what changed, and publish.
 
     With --as-of or --rerun, the current results stay as they are.
     """
@@ -42,7 +43,7 @@ def refresh(
         else:
             say(f"The recommended forecasts are the same as run {rerun}'s.")
     else:
-        run = refresh_and_notify(workspace, progress, say, force=force)
+        run = refresh_and_notify(workspace, progress, say, force=force, offline=offline)
     raise typer.Exit(0 if report_run(run) else DONE_IN_PART)
 
 

@@ -1,4 +1,4 @@
-"""Making a workspace, and saving one: `demo`, `init`, `backup` and `restore`."""
+"""Making a workspace, and saving one: `demo`, `init`, `backup`, `restore` and `repair`."""
 
 import shlex
 from pathlib import Path
@@ -34,8 +34,8 @@ def demo(
     with open_store(workspace, "demo", say) as db:
         rows = sum(load.added + load.revised for load in load_example(db, workspace))
         say(
-            f"Loaded {rows:,} rows into {workspace.root}: real data from DFO and ADF&G, and one "
-            "simulated stock."
+            f"Loaded {rows:,} rows into {workspace.root}: real data from DFO and ADF&G, and two "
+            "simulated stocks."
         )
         run = refresh(db, workspace, progress)
     complete = report_run(run)
@@ -78,3 +78,10 @@ def restore(
     workspace = workspace_of(context)
     restore(file, workspace, say)
     say(f"Restored {file} into {workspace.root.resolve()}.")
+
+
+def repair(context: typer.Context) -> None:
+    """Rebuild a damaged or missing store, and say what is lost."""
+    from warehouse.store.repair import repair
+
+    repair(workspace_of(context), say)

@@ -35,6 +35,7 @@ def progress(items: Sequence[Item], label: str) -> Iterator[Item]:
 def report_load(load: Load, dry_run: bool = False) -> None:
     added = counted(load.added, "row")
     counts = f"{added} added, {load.revised:,} revised, {load.unchanged:,} unchanged"
+    counts += f", {load.withdrawn:,} withdrawn" * bool(load.withdrawn)
     if load.repeat:
         say(f"{load.file}: already loaded (load {load.load_id}); nothing changed.")
     elif dry_run:
@@ -56,8 +57,8 @@ def report_run(run: Run) -> bool:
     for load in run.loads:
         report_load(load)
     for rejection in run.rejections:
-        say(f"{rejection.reasons}\nNothing from it was loaded. It is now {rejection.set_aside_as}.")
-    for message in (*run.warnings, *run.failures):
+        say(f"{rejection.reasons}\nNothing from it was loaded. It is now {rejection.place}.")
+    for message in (*run.warnings, *run.unfetched, *run.failures):
         say(message)
     say(run.summary)
     if run.advisories:

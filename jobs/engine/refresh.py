@@ -1,12 +1,14 @@
-"""A refresh: load the inbox, then recompute what changed in one transaction."""
+"""A refresh: load the sources and the inbox, then recompute what changed in one transaction."""
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from importlib.metadata import version
+from zoneinfo import ZoneInfo
 
-from duckdb import DuckDBPyConnection, OperationalError
+from duckdb import DuckDBPyConnection, Error, FatalException, OperationalError
 from pandera.errors import SchemaError
 
 from jobs.catalog import JOBS
@@ -18,9 +20,9 @@ from jobs.shared import stock_settings
 from jobs.shared.progress import Progress
 from schemas.bookkeeping import RUNS
 from schemas.settings import Settings
-from warehouse.loading.inbox import Rejection, load_inbox
-from warehouse.loading.loads import Load
-from warehouse.queries.status import describe_rejected
+from warehouse.loading.inbox import Arrivals, Rejection, load_inbox
+from warehouse.loading.loads import Load, standing_loads
+from warehouse.queries.status import describe_rejected, unfetched
 from warehouse.settings_file import parse_settings
 from warehouse.store import results
 from warehouse.store.database import insert, next_id, now, transaction
@@ -38,6 +40,7 @@ class Run:
     started_at: datetime
     loads: Sequence[Load] = ()
     rejections: Sequence[Rejection] = ()
+    unfetched: Sequence[str] = ()
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     advisories: int = 0
@@ -55,8 +58,13 @@ class Run:
 
     @property
     def troubles(self) -> list[str]:
-        """The files rejected and the tasks that failed."""
-        return [*(describe_rejected(each.set_aside_as) for each in self.rejections), *self.failures]
+        """The sources and files that were not loaded, and the tasks that failed."""
+        rejected = (describe_rejected(each.place, each.reasons) for each in self.rejections)
+        return [*self.unfetched, *rejected, *self.failures]
+
+
+class _AbortedError(Exception):
+    """A job's query has failed, and taken the refresh's transaction with it."""
 
 
 def refresh(
@@ -65,17 +73,29 @@ def refresh(
     progress: Progress,
     *,
     force: bool = False,
+    offline: bool = False,
     settle_seconds: float = 1.0,
 ) -> Run:
-    started_at, settings_text = now(), workspace.settings_text()
+    started_at, settings_text, arrivals = now(), workspace.settings_text(), Arrivals()
     settings = parse_settings(settings_text)
-    loads, rejections = load_inbox(db, workspace, settings.inbox, settle_seconds)
-    unfinished = Unfinished(workspace.unfinished)
-    with transaction(db):
-        run = Run(next_id(db, RUNS.name, "run_id"), started_at, loads, rejections)
-        compute(db, run, settings, progress, force, unfinished)
-        prune(db, run.run_id, settings.keep_runs)
-        record(db, run, "refresh", settings_text, standing_loads(db))
+    if settings.sources and offline:
+        arrivals.unfetched += unfetched(db)
+    elif settings.sources:
+        from warehouse.fetching.sources import load_sources  # Slow to import, and seldom needed.
+
+        today = datetime.now(ZoneInfo(settings.schedule.time_zone)).date()
+        load_sources(db, workspace, settings.sources, today, settle_seconds, arrivals)
+    load_inbox(db, workspace, settings.inbox, settle_seconds, arrivals)
+    unfinished, broken = Unfinished(workspace.unfinished), dict[str, str]()
+    while True:
+        run_id = next_id(db, RUNS.name, "run_id")
+        run = Run(run_id, started_at, arrivals.loads, arrivals.rejections, arrivals.unfetched)
+        run.warnings += arrivals.warnings
+        with suppress(_AbortedError), transaction(db):
+            compute(db, run, settings, progress, force, unfinished, broken)
+            prune(db, run.run_id, settings.keep_runs)
+            record(db, run, "refresh", settings_text, standing_loads(db))
+            break
     unfinished.discard()
     return run
 
@@ -87,7 +107,10 @@ def compute(
     progress: Progress,
     force: bool = False,
     unfinished: Unfinished | None = None,
+    broken: dict[str, str] | None = None,
 ) -> None:
+    """`broken` has the error of each job that cannot be planned, and gains any more."""
+    broken = {} if broken is None else broken
     run.warnings += stock_settings.unmatched(db, settings)
     sources = Sources(db, settings)
     if force:
@@ -97,17 +120,13 @@ def compute(
             run.unchanged += len(results.fingerprints(db, job.name))
         else:
             failures, reads = len(run.failures), set[str]()
-            tasks = _planned(sources.watching(reads), job, settings, run)
+            tasks = _planned(sources.watching(reads), job, settings, broken)
+            run.failures += [f"{job.name} failed: {broken[job.name]}"] if job.name in broken else []
             _run_tasks(db, job, tasks, run, progress, force, unfinished or Unfinished(None))
             sources.remember(job, reads if len(run.failures) == failures else None)
         sources.settle(job.settles)
     sources.close()
     ((run.advisories,),) = db.execute("SELECT count(*) FROM advisories").fetchall()
-
-
-def standing_loads(db: DuckDBPyConnection) -> list[int]:
-    standing = db.execute("SELECT load_id FROM loads WHERE undone_at IS NULL ORDER BY ALL")
-    return [load_id for (load_id,) in standing.fetchall()]
 
 
 def record(
@@ -138,14 +157,20 @@ def record(
     insert(db, RUNS.name, RUNS.frame([entry]))
 
 
-def _planned(db: DuckDBPyConnection, job: Job, settings: Settings, run: Run) -> Sequence[Task]:
+def _planned(
+    db: DuckDBPyConnection, job: Job, settings: Settings, broken: dict[str, str]
+) -> Sequence[Task]:
     try:
-        return job.plan(db, settings)
-    except (OSError, OperationalError):
+        return [] if job.name in broken else job.plan(db, settings)
+    except (OSError, OperationalError, FatalException):
         raise
     except Exception as error:  # One product's trouble is its own.
-        run.failures.append(f"{job.name} failed: {describe(error)}")
-        return []
+        broken[job.name] = describe(error)
+    try:
+        db.execute("SELECT 1")
+    except Error:
+        raise _AbortedError from None
+    return []
 
 
 def _run_tasks(

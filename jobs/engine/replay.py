@@ -6,12 +6,12 @@ from datetime import date
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from jobs.engine.refresh import Run, compute, record, standing_loads
+from jobs.engine.refresh import Run, compute, record
 from jobs.shared.progress import Progress
 from schemas.bookkeeping import LOADS, RUNS
 from schemas.catalog import INPUTS, RESULTS
-from schemas.table import Table
-from warehouse.loading import names
+from warehouse.loading import ledger, names
+from warehouse.loading.loads import standing_loads
 from warehouse.queries import past_runs
 from warehouse.settings_file import parse_settings
 from warehouse.store.database import insert, next_id, now, scratch_store, transaction
@@ -45,7 +45,7 @@ def _recompute(
     run, settings = Run(next_id(db, RUNS.name, "run_id"), now()), parse_settings(settings_text)
     with scratch_store() as scratch, transaction(db):
         for table in INPUTS:
-            rows = _after_loads(db, table, loads)
+            rows = ledger.current_after(db, table, loads)
             insert(scratch, history_of(table), _observed_by(rows, as_of) if as_of else rows)
         insert(scratch, LOADS.name, _as_they_stood(db, loads, as_of))
         names.register_stocks(scratch)
@@ -64,19 +64,6 @@ def _as_they_stood(
         """SELECT * EXCLUDE (undone_at) REPLACE (least(loaded_at, $day::TIMESTAMP) AS loaded_at)
            FROM loads WHERE list_contains($loads::BIGINT[], load_id)""",
         params={"loads": loads, "day": as_of},
-    ).pl()
-    return rows
-
-
-def _after_loads(db: DuckDBPyConnection, table: Table, loads: Sequence[int]) -> pl.DataFrame:
-    """A stock that was only named is left out, since it must not displace a row that describes
-    it."""
-    key = ", ".join(table.key_sql("stored"))
-    rows: pl.DataFrame = db.sql(
-        f"""SELECT * REPLACE ('current' AS status) FROM {history_of(table)} AS stored
-            WHERE list_contains($loads::BIGINT[], load_id) AND line IS NOT NULL
-            QUALIFY load_id = max(load_id) OVER (PARTITION BY {key})""",
-        params={"loads": loads},
     ).pl()
     return rows
 

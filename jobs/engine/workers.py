@@ -1,16 +1,14 @@
 """Computing tasks, on every core once that pays for starting more processes."""
 
-import copyreg
 import multiprocessing
 import os
-import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 
 from jobs.engine.task import Results, Task
-from schemas.catalog import RESULTS
-from schemas.table import Table
+from warehouse.processes import die_with_parent
 
 # A new process spends a few seconds on imports.
 SECONDS_WORTH_SHARING = 10.0
@@ -29,11 +27,28 @@ def outcomes(tasks: Sequence[Task]) -> Iterator[Outcome]:
         spent = time.perf_counter() - start
         to_go = spent / done * (len(tasks) - done)
         if workers > 1 and spent >= _SECONDS_TO_JUDGE_BY and to_go > SECONDS_WORTH_SHARING:
-            # Forking would copy the locks that DuckDB's and polars' threads hold.
-            context = multiprocessing.get_context("spawn")
-            with ProcessPoolExecutor(workers, context, _die_with_parent) as pool:
-                yield from pool.map(_attempt, tasks[done:])
+            yield from _shared(tasks[done:], workers)
             return
+
+
+def _shared(tasks: Sequence[Task], workers: int) -> Iterator[Outcome]:
+    """When a process is killed, the next task is tried alone, to see whether it was the cause."""
+    done, is_alone = 0, False
+    while done < len(tasks):
+        batch = tasks[done : done + 1] if is_alone else tasks[done:]
+        # Forking would copy the locks that DuckDB's and polars' threads hold.
+        context = multiprocessing.get_context("spawn")
+        try:
+            with ProcessPoolExecutor(min(workers, len(batch)), context, die_with_parent) as pool:
+                for outcome in pool.map(_attempt, batch):
+                    done += 1
+                    yield outcome
+            is_alone = False
+        except BrokenProcessPool:
+            if is_alone:
+                done += 1
+                yield "its process was killed, perhaps for want of memory", 0.0
+            is_alone = not is_alone
 
 
 def describe(error: Exception) -> str:
@@ -46,19 +61,3 @@ def _attempt(task: Task) -> Outcome:
         return task.compute(), time.perf_counter() - start
     except Exception as error:  # One stock's trouble is its own.
         return describe(error), time.perf_counter() - start
-
-
-def _die_with_parent() -> None:
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _result_table(name: str) -> Table:
-    return next(table for table in RESULTS if table.name == name)
-
-
-copyreg.pickle(Table, lambda table: (_result_table, (table.name,)))

@@ -16,12 +16,15 @@ from filelock import FileLock, Timeout
 
 from jobs.issuing.export import export, new_folder
 from jobs.issuing.issue import Issue
-from jobs.service.notification import notify, refresh_and_notify
+from jobs.service.notices import deliver
+from jobs.service.notification import refresh_and_notify
 from schemas.settings.operation import Schedule
 from warehouse.errors import UserError
+from warehouse.queries.health import undeliverable
 from warehouse.queries.published import open_published
 from warehouse.queries.status import cautions
 from warehouse.settings_file import parse_settings
+from warehouse.store.backup import rotate
 from warehouse.workspace import Workspace
 
 log = logging.getLogger("salmoncast")
@@ -60,6 +63,8 @@ def run_scheduler(workspace: Workspace) -> None:
     except Timeout:
         raise UserError("A scheduler is running on this workspace already.") from None
     _start_log(workspace)
+    for fault in undeliverable(workspace):
+        log.warning(fault)
 
     scheduler = BackgroundScheduler(timezone=UTC, executors={"default": ThreadPoolExecutor(1)})
     started = datetime.now(UTC)
@@ -119,10 +124,12 @@ def _run(workspace: Workspace, schedule: Schedule, stop: threading.Event) -> Non
             if not retries_left or stop.wait(schedule.retry_seconds):
                 return
         else:
-            for trouble in run.troubles:
+            for trouble in (*run.troubles, *run.warnings):
                 log.warning(trouble)
             log.info("%s Files loaded: %d.", run.summary, len(run.loads))
             _issue(workspace, schedule)
+            if schedule.backups:
+                _back_up(workspace, schedule.backups)
             return
 
 
@@ -141,7 +148,15 @@ def _issue(workspace: Workspace, schedule: Schedule) -> None:
                 log.info("Wrote %s.", workspace.bulletin)
     except Exception as error:
         log.error("Could not issue the results: %s", error)
-        notify(workspace, "failure", f"Could not issue the results: {error}", log.warning)
+        deliver(workspace, log.warning, f"Could not issue the results: {error}")
+
+
+def _back_up(workspace: Workspace, keep: int) -> None:
+    try:
+        log.info("Saved %s.", rotate(workspace, keep, log.warning))
+    except Exception as error:
+        log.error("Could not make a backup: %s", error)
+        deliver(workspace, log.warning, f"Could not make a backup: {error}")
 
 
 def _start_log(workspace: Workspace) -> None:

@@ -1,10 +1,11 @@
 """The analyst's judgements, as written in salmoncast.toml."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import AliasChoices, Field
+from pydantic import AfterValidator, AliasChoices, Field
 
-from schemas.settings.base import Positive, Section, Text, Year
+from schemas.settings.base import Section, Text, Year
+from schemas.settings.files import InboxFiles, Source, with_distinct_names
 from schemas.settings.inseason import TagSettings, TestFisherySettings
 from schemas.settings.operation import Schedule
 from schemas.settings.preseason import (
@@ -21,23 +22,6 @@ from schemas.settings.preseason import (
     WildScalar,
 )
 from schemas.settings.spatial import SpatialSettings
-
-
-class InboxFiles(Section):
-    files: Text
-    table: Text | None = None
-    set: dict[str, str | int | float] = {}
-    map: dict[str, Text] = {}
-    wide: dict[str, Text] = {}
-    sheet: Text | None = None
-    range: Text | None = None
-    sql: Text | None = None
-    ages: Literal["total", "european", "gilbert-rich"] | None = None
-    scale: dict[str, Positive] = {}
-    missing: list[str | int | float] | str | int | float = []
-    blank: Literal["unknown", "zero"] | None = None
-    decimal: Literal["point", "comma"] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
 
 
 class FisherySettings(Section):
@@ -91,14 +75,15 @@ class StockSettings(Section):
 
 
 class Settings(Section):
-    seed: int = Field(default=1, ge=0)
+    seed: int = Field(default=1, ge=0, lt=2**63)
     rule: Literal["ensemble", "lowest_rmse", "best_naive", "combined"] = "ensemble"
     comparisons: Comparisons = Comparisons()
     reference_points: ReferencePointSettings = ReferencePointSettings()
     tags: TagSettings = TagSettings()
     schedule: Schedule = Schedule()
     notify: list[Text] = []
-    keep_runs: int = Field(default=3, ge=0)
+    keep_runs: int = Field(default=3, ge=0, lt=2**63)
     inbox: list[InboxFiles] = []
+    sources: Annotated[list[Source], AfterValidator(with_distinct_names)] = []
     fisheries: dict[str, FisherySettings] = {}
     stocks: dict[str, StockSettings] = {}

@@ -31,7 +31,7 @@ class SeasonWindow(Section):
     start: MonthDay
     end: MonthDay
     # By table, the days with nothing new after which its feed is stale.
-    feeds: dict[Text, Annotated[int, Field(ge=1)]] = {}
+    feeds: dict[Text, Annotated[int, Field(ge=1, le=36_500)]] = {}
 
     def holds(self, day: datetime.date) -> bool:
         after_start, before_end = self.start <= f"{day:%m-%d}", f"{day:%m-%d}" <= self.end
@@ -46,10 +46,11 @@ class Schedule(Section):
     seasons: list[SeasonWindow] = []
     weekday: Weekday = "monday"
     retries: int = Field(default=2, ge=0, le=20)
-    retry_seconds: float = Field(default=600, ge=0)
+    retry_seconds: float = Field(default=600, ge=0, le=86_400)
     settle_seconds: float = Field(default=30, ge=0, le=3600)
     export: ExportFormat | None = None
     report: bool = False
+    backups: int = Field(default=3, ge=0, le=1000)
 
     def runs_on(self, day: datetime.date) -> bool:
         """Nightly in season, or all year if no season is given; and weekly outside it."""

@@ -13,7 +13,7 @@ _ENDS, _REVISIONS = 3, 20
 def known_and_unchanged(db: DuckDBPyConnection, table: Table) -> tuple[int, int]:
     """How many incoming rows have a key that is in the table, and how many of those match it."""
     ((known, unchanged),) = db.execute(f"""
-        SELECT count(*), count(*) FILTER ({_same(table.column_names)})
+        SELECT count(*), count(*) FILTER ({same_values(table.column_names)})
         FROM incoming JOIN {table.name} AS stored ON {same_key(table)}
     """).fetchall()
     return known, unchanged
@@ -64,9 +64,10 @@ def examples(db: DuckDBPyConnection, table: Table) -> list[str]:
     headings, examples = table.column_names, []
     columns = [f'{side}."{name}"' for side in ("incoming", "stored") for name in headings]
     order = ", ".join(f'incoming."{name}"' for name in table.key)
+    same = same_values(headings)
     for action, place, *values in db.execute(f"""
         SELECT
-            if(stored.load_id IS NULL, 'add', if({_same(headings)}, 'keep', 'revise')) AS action,
+            if(stored.load_id IS NULL, 'add', if({same}, 'keep', 'revise')) AS action,
             row_number() OVER (ORDER BY {order}) AS place, {", ".join(columns)}
         FROM incoming LEFT JOIN {table.name} AS stored ON {same_key(table)}
         QUALIFY place <= {_ENDS} OR place > count(*) OVER () - {_ENDS}
@@ -94,5 +95,5 @@ def same_key(table: Table) -> str:
     return " AND ".join(f"{stored} IS NOT DISTINCT FROM {incoming}" for stored, incoming in pairs)
 
 
-def _same(columns: Sequence[str]) -> str:
+def same_values(columns: Sequence[str]) -> str:
     return " AND ".join(f'stored."{n}" IS NOT DISTINCT FROM incoming."{n}"' for n in columns)

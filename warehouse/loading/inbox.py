@@ -1,27 +1,50 @@
 """Loading the inbox: each file moves on to loaded/, or to rejected/ with its reasons."""
 
+import json
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from itertools import count
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from schemas.settings import InboxFiles
-from warehouse.errors import UserError
-from warehouse.loading.loads import Load, load_file, remedies
-from warehouse.reading.options import ReadOptions, quoted
-from warehouse.workspace import REASONS, Workspace, reasons_for
+from schemas.settings.files import InboxFiles
+from warehouse.loading.loads import Load
+from warehouse.loading.unattended import load_or_reasons, options_of
+from warehouse.reading.options import ReadOptions
+from warehouse.workspace import (
+    REASONS,
+    UPLOADING,
+    Workspace,
+    identity_of,
+    printable,
+    reasons_for,
+    write_whole,
+)
 
 _ABOUT_OPTIONS = "\nFor the inbox, give such options under [[inbox]] in salmoncast.toml."
+# File systems allow 255, and a number and the reasons' ending may be added.
+_BYTES_OF_A_NAME = 200
+_SECONDS_OF_A_STALLED_UPLOAD = 86_400
 
 
 @dataclass(frozen=True)
 class Rejection:
-    set_aside_as: Path
+    place: Path
     reasons: str
+
+
+@dataclass
+class Arrivals:
+    """What became of the files that came. `unfetched` says why each source gave none."""
+
+    loads: list[Load] = field(default_factory=list)
+    rejections: list[Rejection] = field(default_factory=list)
+    unfetched: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def load_inbox(
@@ -29,36 +52,49 @@ def load_inbox(
     workspace: Workspace,
     known_files: Sequence[InboxFiles],
     settle_seconds: float,
-) -> tuple[Sequence[Load], Sequence[Rejection]]:
+    arrivals: Arrivals,
+) -> None:
     """A file moves only after its load is committed; if that is cut short, it is a repeat."""
-    loads, rejections = [], []
-    for path in _settled(workspace.waiting_files(), settle_seconds):
-        options = _options(path, known_files)
-        try:
-            loads.append(load_file(db, path, options))
-        except UserError as error:
-            place = _free_place(workspace.rejected, path)
-            reasons = str(error)
-            for when, arguments in remedies(path, options, error):
-                reasons += f"\n{when}: {' '.join(map(quoted, arguments))}"
-            reasons += _ABOUT_OPTIONS * (" --" in reasons)
-            reasons_for(place).write_text(f"{reasons}\n", encoding="utf-8")
-            rejections.append(Rejection(place, reasons))
-        else:
-            place = _free_place(workspace.inbox / "loaded", path)
-        path.rename(place)
+    stuck = workspace.stuck_files()
+    for path in settled([*stuck, *workspace.waiting_files()], settle_seconds):
+        outcome = None if path in stuck else load_or_reasons(db, path, _options(path, known_files))
+        if isinstance(outcome, str):
+            reasons = printable(outcome) + _ABOUT_OPTIONS * (" --" in outcome)
+            place = _moved(path, workspace.rejected, arrivals, reasons)
+            arrivals.rejections.append(Rejection(place, reasons))
+            continue
+        arrivals.loads += [outcome] if outcome else []
+        if _moved(path, workspace.inbox / "loaded", arrivals) == path and path not in stuck:
+            # Loaded again on a later night, it might replace newer rows with its own.
+            stuck.append(path)
+            write_whole(workspace.stuck, json.dumps(list(map(identity_of, stuck))))
     for reasons_file in workspace.rejected.glob(f"*{REASONS}"):
         if not reasons_file.with_name(reasons_file.name.removesuffix(REASONS)).exists():
-            reasons_file.unlink()
-    return loads, rejections
+            with suppress(OSError):
+                reasons_file.unlink()
+    arrivals.warnings += map(printable, _passed_over(workspace))
 
 
-def _settled(paths: Sequence[Path], seconds: float) -> list[Path]:
+def _passed_over(workspace: Workspace) -> Iterator[str]:
+    for path in sorted(workspace.inbox.glob("[!.]*")):
+        if path.is_dir() and path.name not in ("loaded", "rejected"):
+            yield f"inbox/{path.name} is a folder, and was not loaded. Put its files in the inbox."
+        elif path.suffix.lower() in UPLOADING:
+            with suppress(OSError):
+                if time.time() - path.stat().st_mtime > _SECONDS_OF_A_STALLED_UPLOAD:
+                    yield f"inbox/{path.name} is an upload that never finished, and was not loaded."
+
+
+def settled(paths: Sequence[Path], seconds: float) -> list[Path]:
     """The files that stay unchanged for this long. One that is still being copied is left."""
 
     def changes() -> dict[Path, tuple[float, int]]:
-        found = {path: path.stat() for path in paths if path.exists()}
-        return {path: (max(s.st_mtime, s.st_ctime), s.st_size) for path, s in found.items()}
+        found = {}
+        for path in paths:
+            with suppress(OSError):
+                state = path.stat()
+                found[path] = max(state.st_mtime, state.st_ctime), state.st_size
+        return found
 
     before = changes()
     newest = max((changed for changed, _ in before.values()), default=0)
@@ -68,17 +104,26 @@ def _settled(paths: Sequence[Path], seconds: float) -> list[Path]:
 
 def _options(path: Path, known_files: Sequence[InboxFiles]) -> ReadOptions:
     """Those of the first pattern that the file's name matches."""
-    for known in known_files:
-        if fnmatch(path.name.casefold(), known.files.casefold()):
-            given = known.model_dump(exclude={"files"})
-            given["set"] = {name: str(value) for name, value in known.set.items()}
-            missing = known.missing if isinstance(known.missing, list) else [known.missing]
-            given["missing"] = tuple(map(str, missing))
-            return ReadOptions(**given)
-    return ReadOptions()
+    name = path.name.casefold()
+    fitting = (options_of(each) for each in known_files if fnmatch(name, each.files.casefold()))
+    return next(fitting, ReadOptions())
 
 
-def _free_place(folder: Path, path: Path) -> Path:
-    folder.mkdir(exist_ok=True)
-    names = (f"{path.stem}-{n}{path.suffix}" if n > 1 else path.name for n in count(1))
-    return next(folder / name for name in names if not (folder / name).exists())
+def _moved(path: Path, folder: Path, arrivals: Arrivals, reasons: str | None = None) -> Path:
+    """Where the file then is. On Windows, one that is open in Excel cannot be moved."""
+    name = Path(printable(path.name))
+    stem, suffix = (name.stem, name.suffix) if len(name.suffix) < 10 else (name.name, "")
+    stem = stem.encode()[:_BYTES_OF_A_NAME].decode(errors="ignore")
+    try:
+        folder.mkdir(exist_ok=True)
+        places = (folder / f"{stem}{f'-{n}' * (n > 1)}{suffix}" for n in count(1))
+        place = next(each for each in places if not each.exists())
+        if reasons:
+            reasons_for(place).write_text(f"{reasons}\n", encoding="utf-8")
+        return path.rename(place)
+    except OSError as error:
+        arrivals.warnings.append(
+            f"inbox/{name} could not be moved to {folder.name}/: {error.strerror}. Is it open in "
+            "another program? The next refresh tries again."
+        )
+        return path

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import BinaryIO
@@ -15,16 +15,17 @@ from schemas.bookkeeping import LOADS
 from schemas.table import Table
 from schemas.tags import CWT_RECOVERIES
 from warehouse.errors import Fault, RejectedFileError, UserError
-from warehouse.loading import changes, names, recoveries
+from warehouse.loading import changes, ledger, names, recoveries, replacing
 from warehouse.reading.cells.containers import check_size
 from warehouse.reading.options import ReadOptions, input_table
-from warehouse.reading.pipeline import read_file
+from warehouse.reading.pipeline import FileRows, read_file
 from warehouse.reading.remedies import working
 from warehouse.store.database import insert, next_id, now, transaction
-from warehouse.store.layout import history_of
+from warehouse.workspace import printable
 
 _NAMES_CHECKED_FOR_NEAR_MISSES = ("stock", "fishery", "covariate")
 _LARGEST_TO_TRY = 5_000_000
+Read = Callable[[str, BinaryIO, ReadOptions, names.Speller], FileRows]
 
 
 @dataclass
@@ -40,6 +41,7 @@ class Load:
     added: int = 0
     revised: int = 0
     unchanged: int = 0
+    withdrawn: int = 0
     repeat: bool = False
     account: list[str] = field(default_factory=list)
     examples: list[str] = field(default_factory=list)
@@ -48,14 +50,22 @@ class Load:
 
 
 def load_file(
-    db: DuckDBPyConnection, path: Path, options: ReadOptions, *, dry_run: bool = False
+    db: DuckDBPyConnection,
+    path: Path,
+    options: ReadOptions,
+    *,
+    dry_run: bool = False,
+    read: Read = read_file,
 ) -> Load:
+    name = printable(path.name)
     try:
         stream = path.open("rb")
     except OSError as error:
-        raise RejectedFileError(str(path), [Fault(f"cannot be read: {error.strerror}")]) from None
+        raise RejectedFileError(
+            str(path.parent / name), [Fault(f"cannot be read: {error.strerror}")]
+        ) from None
     with stream:
-        return load_stream(db, path.name, stream, options, dry_run=dry_run)
+        return load_stream(db, name, stream, options, dry_run=dry_run, read=read)
 
 
 def remedies(path: Path, options: ReadOptions, error: UserError) -> list[tuple[str, list[str]]]:
@@ -78,47 +88,69 @@ def load_stream(
     options: ReadOptions,
     *,
     dry_run: bool = False,
+    read: Read = read_file,
 ) -> Load:
     """Load a file's contents in one transaction. A row with a known key supersedes the old one."""
     check_size(file, stream)
     digest = hashlib.sha256()
     while block := stream.read(2**20):
         digest.update(block)
-    contents = read_file(file, stream, options, names.Speller(db))
-    given = replace(options, set=contents.supplied).given
-    tables = [table.name for table in contents.tables]
+    contents = read(file, stream, options, names.Speller(db))
+    given = replace(options, set=contents.supplied, force=False).given
+    tables = {
+        table: _incoming(db, table, rows, table in contents.amended)
+        for table, rows in sorted(contents.tables.items(), key=lambda item: item[0] != STOCKS)
+    }
+    scopes = replacing.scopes(file, tables, contents.amended, options.replace)
+    filled = [table.name for table in contents.tables]
     with transaction(db, commit=not dry_run):
-        earlier = _earlier_load(db, digest.hexdigest(), given, tables)
-        if earlier and _gives_more(db, contents.tables, earlier):
-            earlier = None
-        load_id = earlier or next_id(db, LOADS.name, "load_id")
-        load = Load(file, ", ".join(tables), load_id, repeat=bool(earlier))
-        if not earlier:
-            load.account, load.warnings = list(contents.account), list(contents.notes)
-        for table, rows in sorted(contents.tables.items(), key=lambda item: item[0] != STOCKS):
-            rows = _amending(db, table, rows) if table in contents.amended else rows
-            rows = recoveries.under_stored_ids(db, rows) if table == CWT_RECOVERIES else rows
-            db.register("incoming", rows)
-            if earlier:
+        earlier = _earlier_load(db, digest.hexdigest(), given, filled)
+        if earlier and not _gives_more(db, tables, earlier, scopes):
+            load = Load(file, ", ".join(filled), earlier, repeat=True)
+            for table in _each_as_incoming(db, tables):
                 _compare_repeat(db, table, load)
-            else:
-                load.examples += changes.examples(db, table) if dry_run else []
-                _store(db, table, rows, load)
-            db.unregister("incoming")
-        if not earlier:
-            entry = {
-                "load_id": load.load_id,
-                "loaded_at": now(),
-                "file": file,
-                "sha256": digest.hexdigest(),
-                "table_name": load.table,
-                "options": json.dumps(given, sort_keys=True),
-                "rows_added": load.added,
-                "rows_revised": load.revised,
-                "rows_unchanged": load.unchanged,
-            }
-            insert(db, LOADS.name, LOADS.frame([entry]))
+            return load
+        load = Load(file, ", ".join(filled), next_id(db, LOADS.name, "load_id"))
+        load.account, load.warnings = list(contents.account), list(contents.notes)
+        for table in _each_as_incoming(db, tables):
+            load.examples += changes.examples(db, table) if dry_run else []
+            if scope := scopes.get(table):
+                load.withdrawn += replacing.to_withdraw(db, file, scope, options.force)
+                ledger.withdraw(db, table, load.load_id, scope.lacking)
+            _store(db, table, tables[table], load, is_replacing=bool(scope))
+        if load.withdrawn:
+            names.register_stocks(db)
+        entry = {
+            "load_id": load.load_id,
+            "loaded_at": now(),
+            "file": file,
+            "sha256": digest.hexdigest(),
+            "table_name": load.table,
+            "options": json.dumps(given, sort_keys=True),
+            "rows_added": load.added,
+            "rows_revised": load.revised,
+            "rows_unchanged": load.unchanged,
+            "rows_withdrawn": load.withdrawn,
+        }
+        insert(db, LOADS.name, LOADS.frame([entry]))
     return load
+
+
+def _incoming(
+    db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, amends: bool
+) -> pl.DataFrame:
+    rows = _amending(db, table, rows) if amends else rows
+    rows = recoveries.under_stored_ids(db, rows) if table == CWT_RECOVERIES else rows
+    return rows.with_columns(place=pl.int_range(pl.len(), dtype=pl.Int64))
+
+
+def _each_as_incoming(
+    db: DuckDBPyConnection, tables: Mapping[Table, pl.DataFrame]
+) -> Iterator[Table]:
+    for table, rows in tables.items():
+        db.register("incoming", rows)
+        yield table
+        db.unregister("incoming")
 
 
 def _earlier_load(
@@ -136,15 +168,21 @@ def _earlier_load(
     return None
 
 
-def _gives_more(db: DuckDBPyConnection, tables: Mapping[Table, pl.DataFrame], load_id: int) -> bool:
-    """As when an earlier release loaded the file, and passed over some of its columns."""
-    for table, rows in tables.items():
-        db.register("incoming", rows)
-        is_new = changes.is_read_anew(db, table, load_id)
-        db.unregister("incoming")
-        if is_new:
-            return True
-    return False
+def _gives_more(
+    db: DuckDBPyConnection,
+    tables: Mapping[Table, pl.DataFrame],
+    load_id: int,
+    scopes: Mapping[Table, replacing.Scope],
+) -> bool:
+    """As when an earlier release passed over some of the file's columns; or when it replaces rows
+    that have changed since."""
+    found = []
+    for table in _each_as_incoming(db, tables):
+        found.append(changes.is_read_anew(db, table, load_id))
+        if scope := scopes.get(table):
+            _, unchanged = changes.known_and_unchanged(db, table)
+            found.append(unchanged < len(tables[table]) or scope.counts(db)[1] > 0)
+    return any(found)
 
 
 def _amending(db: DuckDBPyConnection, table: Table, rows: pl.DataFrame) -> pl.DataFrame:
@@ -168,14 +206,24 @@ def undo(db: DuckDBPyConnection, load_id: int) -> str:
         raise UserError(f"Load {load_id} ({file}) is undone already.")
     with transaction(db):
         db.execute("UPDATE loads SET undone_at = ? WHERE load_id = ?", [now(), load_id])
-        for name in {*table_name.split(", "), "stocks"}:
-            _withdraw(db, input_table(name), load_id)
+        for name in table_name.split(", "):
+            ledger.restate(db, input_table(name), standing_loads(db))
+        db.execute(
+            "UPDATE stocks_history SET status = 'withdrawn' WHERE row_id IS NULL AND load_id = ?",
+            [load_id],
+        )
         names.register_stocks(db)
     return str(file)
 
 
-def _store(db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, load: Load) -> None:
-    history = history_of(table)
+def standing_loads(db: DuckDBPyConnection) -> list[int]:
+    standing = db.execute("SELECT load_id FROM loads WHERE undone_at IS NULL ORDER BY ALL")
+    return [load_id for (load_id,) in standing.fetchall()]
+
+
+def _store(
+    db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, load: Load, is_replacing: bool
+) -> None:
     for column in _NAMES_CHECKED_FOR_NEAR_MISSES:
         if column in table.column_names:
             new, near_misses = names.describe_new(db, rows[column])
@@ -183,19 +231,13 @@ def _store(db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, load: Load)
             load.new_stocks += new if column == "stock" else []
     known, unchanged = changes.known_and_unchanged(db, table)
     load.warnings += changes.emptied_cells(db, table) if known else []
-    load.warnings += recoveries.absent(db) if known and table == CWT_RECOVERIES else []
+    if known and not is_replacing:
+        absent = recoveries.absent(db) if table == CWT_RECOVERIES else []
+        load.warnings += absent or replacing.vanished(db, table, load.file)
     load.added += len(rows) - known
     load.revised += known - unchanged
     load.unchanged += unchanged
-    if known:
-        db.execute(f"""
-            UPDATE {history} AS stored SET status = 'superseded' FROM incoming
-            WHERE status = 'current' AND {changes.same_key(table)}
-        """)
-    db.execute(
-        f"INSERT INTO {history} BY NAME SELECT *, ? AS load_id, 'current' AS status FROM incoming",
-        [load.load_id],
-    )
+    ledger.add(db, table, load.load_id, any_known=bool(known))
     if table == RETURNS_BY_LIFE_HISTORY:
         load.warnings += changes.overruled_ages(db, load.load_id)
     if load.new_stocks:
@@ -206,16 +248,5 @@ def _compare_repeat(db: DuckDBPyConnection, table: Table, load: Load) -> None:
     known, unchanged = changes.known_and_unchanged(db, table)
     if known > unchanged:
         load.warnings.append(
-            f"later loads revised {known - unchanged} of its rows; undo those to go back to it"
+            f"later loads revised {known - unchanged} of its rows; --replace goes back to it"
         )
-
-
-def _withdraw(db: DuckDBPyConnection, table: Table, load_id: int) -> None:
-    history = history_of(table)
-    db.execute(f"UPDATE {history} SET status = 'withdrawn' WHERE load_id = ?", [load_id])
-    db.execute(f"""
-        UPDATE {history} SET status = 'current' WHERE status = 'superseded' AND rowid IN (
-            SELECT arg_max(rowid, load_id) FROM {history}
-            WHERE status <> 'withdrawn' GROUP BY {", ".join(table.key_sql(history))}
-        )
-    """)

@@ -18,17 +18,27 @@ def known_names(db: DuckDBPyConnection, column: str) -> list[str]:
 class Speller:
     """Spells each name as the store does, or else as it was first spelled in this file."""
 
-    def __init__(self, db: DuckDBPyConnection) -> None:
+    def __init__(self, db: DuckDBPyConnection | None) -> None:
         self._db, self._by_column = db, dict[str, dict[str, str]]()
+
+    def for_another_process(self) -> "Speller":
+        """One that knows every name already, and so needs no store."""
+        columns = {c.name for table in INPUTS for c in table.columns if c.is_name}
+        copy = Speller(None)
+        copy._by_column = {column: self._spellings(column) for column in columns}
+        return copy
+
+    def _spellings(self, column: str) -> dict[str, str]:
+        if column not in self._by_column:
+            known = reversed(known_names(self._db, column) if self._db else [])
+            self._by_column[column] = {name_key(name): name for name in known}
+        return self._by_column[column]
 
     def __call__(self, names: pl.Series) -> pl.Series:
         written = names.drop_nulls().unique(maintain_order=True).to_list()
         if not written:
             return names
-        if names.name not in self._by_column:
-            known = reversed(known_names(self._db, names.name))
-            self._by_column[names.name] = {name_key(name): name for name in known}
-        spellings = self._by_column[names.name]
+        spellings = self._spellings(names.name)
         respelled = {name: spellings.setdefault(name_key(name), name) for name in written}
         return names if list(respelled.values()) == written else names.replace(respelled)
 
@@ -52,6 +62,10 @@ def describe_new(db: DuckDBPyConnection, names: pl.Series) -> tuple[list[str], l
 def register_stocks(db: DuckDBPyConnection) -> None:
     """Give each stock that lacks a row in `stocks` one, under the first load that names it."""
     db.execute(f"""
+        UPDATE stocks_history SET status = 'superseded'
+        WHERE row_id IS NULL AND status = 'current' AND stock IN (
+            SELECT stock FROM stocks_history WHERE row_id NOT NULL AND status = 'current'
+        );
         INSERT INTO stocks_history (stock, load_id, status)
         SELECT name, min(load_id), 'current' FROM ({_mentions("stock")})
         WHERE name NOT IN (SELECT stock FROM stocks) GROUP BY name ORDER BY name

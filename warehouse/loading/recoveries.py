@@ -28,7 +28,7 @@ def absent(db: DuckDBPyConnection) -> list[str]:
     years = some_of([f"{agency} {year}" for agency, year, _ in found]) if found else ""
     message = (
         f"it repeats most recoveries of {years}, but {sum(n for *_, n in found):,} that were "
-        "loaded before are absent. They still count. If they were deleted, undo this load and the "
-        "earlier one, and import this file again."
+        "loaded before are absent. They still count. If they were deleted, import it with "
+        "--replace reporting_agency --replace run_year."
     )
     return [message] * bool(found)

@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
 from warehouse.store.migrations import latest_format, readable_format
+from warehouse.store.soundness import Seal, held_open, is_held
 from warehouse.workspace import OFFLINE, Workspace
 
 
@@ -32,21 +33,25 @@ class Rows:
 
 @contextmanager
 def open_published(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
-    path = (workspace.dated_copies() or [workspace.published])[-1]
+    path = workspace.newest_published()
     if not path.exists():
-        if workspace.store.exists():
-            raise UserError(f"{path} is missing. `salmoncast refresh` publishes it again.")
+        if workspace.store.exists() or workspace.seal.exists():
+            raise UserError(f"{path} is missing. `salmoncast repair` publishes it again.")
         raise workspace.not_a_workspace()
     with ExitStack() as stack:
 
         def copied() -> Path:
-            return Path(shutil.copy(path, stack.enter_context(tempfile.TemporaryDirectory())))
+            copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), path.name)
+            try:
+                return shutil.copyfile(path, copy)
+            except PermissionError as error:
+                return _copy_of_store(workspace, copy, held_open(path, error))
 
         try:
             db = _connect(path)
-        except duckdb.IOException as error:
-            if "lock" not in str(error):
-                raise UserError(f"{error}\n`salmoncast refresh` publishes a new copy.") from None
+        except duckdb.Error as error:
+            if not is_held(error):
+                raise UserError(f"{error}\n`salmoncast repair` publishes a new copy.") from None
             # R and most SQL clients open a file for writing by default, which locks readers out.
             db = _connect(copied())
         if readable_format(stack.enter_context(db)) < latest_format():
@@ -56,6 +61,15 @@ def open_published(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
             upgrade_copy(copy := copied())
             db = stack.enter_context(_connect(copy))
         yield db
+
+
+def _copy_of_store(workspace: Workspace, copy: Path, otherwise: UserError) -> Path:
+    """On Windows a client that holds the published file for writing blocks copying too. The store
+    serves as well, while it is just as it was published."""
+    with suppress(OSError):
+        if Seal.of(shutil.copyfile(workspace.store, copy)) == Seal.last(workspace):
+            return copy
+    raise otherwise from None
 
 
 def fetch(db: DuckDBPyConnection, query: str, **parameters: object) -> Rows:

@@ -9,15 +9,16 @@ from zoneinfo import ZoneInfo
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import UserError
+from warehouse.queries.health import damage, undeliverable
 from warehouse.queries.published import Rows
 from warehouse.queries.selection import advisories
 from warehouse.wording import counted
-from warehouse.workspace import Workspace, reasons_for
+from warehouse.workspace import NOT_LOADED, UNFETCHED, Workspace, printable, reasons_for
 
 _LAST_REFRESH = "FROM runs WHERE kind = 'refresh' ORDER BY run_id DESC LIMIT 1"
 # A run may take a while, and be retried.
 _GRACE = timedelta(hours=2)
-_NOT_LOADED = "inbox/rejected/"
+_LOADS_OF = "FROM loads WHERE undone_at IS NULL AND '{}' IN string_split(table_name, ', ')"
 
 
 def _staleness(db: DuckDBPyConnection, workspace: Workspace) -> str | None:
@@ -39,14 +40,15 @@ def _staleness(db: DuckDBPyConnection, workspace: Workspace) -> str | None:
 
 def cautions(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
     """What a reader of the results must know: that they are stale, or that some are missing."""
-    failed = [line for line in _of_last_run(db, "failures") if not line.startswith(_NOT_LOADED)]
-    rejected = map(describe_rejected, workspace.rejected_files())
+    set_aside = f"{NOT_LOADED}{workspace.rejected.name}/"
+    failed = [line for line in _of_last_run(db, "failures") if not line.startswith(set_aside)]
+    rejected = map(_describe_set_aside, workspace.rejected_files())
     return list(filter(None, [_staleness(db, workspace), *failed, *rejected]))
 
 
 def faults(db: DuckDBPyConnection, workspace: Workspace) -> list[str]:
     """What a monitor should raise."""
-    found = cautions(db, workspace)
+    found = [*damage(workspace), *cautions(db, workspace), *undeliverable(workspace)]
     if (due := next_run(workspace)) and datetime.now(UTC) > due + _GRACE:
         found.append(f"The scheduler has missed its run of {due:%Y-%m-%d %H:%M %Z}.")
     if workspace.failure.exists():
@@ -95,10 +97,22 @@ def _last_fed(latest: str | None, loaded: datetime) -> datetime:
     return loaded
 
 
-def describe_rejected(path: Path) -> str:
-    reasons = reasons_for(path)
-    first = reasons.read_text(encoding="utf-8").partition("\n")[0] if reasons.exists() else ""
-    return f"{_NOT_LOADED}{path.name} was not loaded. {first}".strip()
+def describe_rejected(place: Path, reasons: str) -> str:
+    """It is in rejected/, unless it could not be moved."""
+    folder, first = "rejected/" * (place.parent.name == "rejected"), reasons.partition("\n")[0]
+    return f"{NOT_LOADED}{folder}{printable(place.name)} was not loaded. {first}".strip()
+
+
+def _describe_set_aside(path: Path) -> str:
+    try:
+        return describe_rejected(path, reasons_for(path).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return describe_rejected(path, "")
+
+
+def unfetched(db: DuckDBPyConnection) -> list[str]:
+    """The sources that failed when they were last tried."""
+    return [line for line in _of_last_run(db, "failures") if line.startswith(UNFETCHED)]
 
 
 def _of_last_run(db: DuckDBPyConnection, column: str) -> list[str]:
@@ -134,8 +148,9 @@ def freshness(db: DuckDBPyConnection) -> Rows:
     rows = [
         db.execute(f"""
             SELECT '{table}', count(*), max({f'"{when}"' if when else "NULL"})::VARCHAR,
-                max(load_id), max(loaded_at)
-            FROM {table} JOIN (SELECT load_id, loaded_at FROM loads) USING (load_id)
+                (SELECT max(load_id) {_LOADS_OF.format(table)}),
+                (SELECT max(loaded_at) {_LOADS_OF.format(table)})
+            FROM {table}
         """).fetchall()[0]
         for table, when in timed
     ]

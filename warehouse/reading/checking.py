@@ -63,7 +63,7 @@ def future_outcomes(table: Table, rows: pl.DataFrame) -> list[Fault]:
 
 
 def rows_of_totals(table: Table, text: pl.DataFrame) -> list[Fault]:
-    """Streams, fisheries and sites get added up, so a total among them would count the fish twice."""
+    """Streams, fisheries and sites are added up, so a total among them would count fish twice."""
     advice = "looks like a total of other rows; delete the row, or give it another name"
     return [
         Fault(f'"{name}" {advice}', line, column.name)

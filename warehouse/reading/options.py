@@ -5,7 +5,8 @@ import re
 import shlex
 import subprocess
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from dataclasses import replace as changed
 from typing import Any, Self
 
 from schemas.catalog import INPUTS
@@ -30,6 +31,8 @@ class ReadOptions:
     blank: str | None = None
     decimal: str | None = None
     date_order: str | None = None
+    replace: tuple[str, ...] = ()
+    force: bool = False
 
     @property
     def given(self) -> dict[str, Any]:
@@ -46,10 +49,13 @@ class ReadOptions:
             both = {**getattr(self, name), **options[name]}
             merged[name] = {key: value for key, value in both.items() if value is not None}
         merged["missing"] = (*self.missing, *options.get("missing", ()))
-        return replace(self, **merged)
+        return changed(self, **merged)
 
     def arguments(self) -> Iterator[str]:
         for name, value in self.given.items():
+            if value is True:
+                yield f"--{name}"
+                continue
             if isinstance(value, Mapping):
                 value = tuple(
                     f"{key}={each:.12g}" if name == "scale" else f"{key}={each}"

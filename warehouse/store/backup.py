@@ -1,5 +1,6 @@
-"""A workspace's store and settings in one file, and back."""
+"""A workspace's store and settings in one file, and back. Only a sound store goes either way."""
 
+import os
 import shutil
 import zlib
 from pathlib import Path
@@ -8,9 +9,9 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 import duckdb
 
 from warehouse.errors import UserError
-from warehouse.store.database import Say, open_store
-from warehouse.store.lock import writer_lock
+from warehouse.store.database import Say, locked_store, now, open_store
 from warehouse.store.migrations import readable_format
+from warehouse.store.soundness import is_sound
 from warehouse.workspace import Workspace
 
 
@@ -23,15 +24,48 @@ def back_up(workspace: Workspace, file: Path, say: Say) -> None:
     file.parent.mkdir(parents=True, exist_ok=True)
     unfinished = file.with_name(f"{file.name}.part")
     try:
-        with (
-            writer_lock(workspace, "backup"),
-            ZipFile(unfinished, "w", ZIP_DEFLATED, compresslevel=1) as archive,
-        ):
-            for path in (workspace.store, workspace.settings):
-                archive.write(path, path.name)
+        with locked_store(workspace, "backup"), unfinished.open("wb") as stream:
+            with ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+                for path in (workspace.store, workspace.settings):
+                    archive.write(path, path.name)
+            stream.flush()
+            os.fsync(stream.fileno())
         unfinished.replace(file)
     finally:
         unfinished.unlink(missing_ok=True)
+
+
+def rotating_backups(workspace: Workspace) -> list[Path]:
+    """Oldest first."""
+    return sorted(workspace.backups.glob("salmoncast-????????T??????Z.zip"))
+
+
+def rotate(workspace: Workspace, keep: int, say: Say) -> Path:
+    """An old one goes only once the new one is whole."""
+    file = workspace.backups / f"salmoncast-{now():%Y%m%dT%H%M%S}Z.zip"
+    if not file.exists():
+        back_up(workspace, file, say)
+    for old in (
+        *rotating_backups(workspace)[:-keep],
+        *workspace.backups.glob("salmoncast-*Z.zip.part"),
+    ):
+        old.unlink()
+    return file
+
+
+def unpack(file: Path, workspace: Workspace, store: Path) -> bytes:
+    """Write its store to that place, and return its settings."""
+    try:
+        with ZipFile(file) as archive, store.open("wb") as copy:
+            settings = archive.read(workspace.settings.name)
+            shutil.copyfileobj(archive.open(workspace.store.name), copy)
+        if not is_sound(store):
+            raise UserError(f"The store in {file} is damaged. Restore an earlier backup.")
+        with duckdb.connect(store, read_only=True) as db:
+            readable_format(db)
+    except (BadZipFile, KeyError, EOFError, zlib.error, duckdb.Error):
+        raise UserError(f"{file} is not a whole salmoncast backup.") from None
+    return settings
 
 
 def restore(file: Path, workspace: Workspace, say: Say) -> None:
@@ -47,18 +81,14 @@ def restore(file: Path, workspace: Workspace, say: Say) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     unfinished = workspace.store.with_suffix(".new")
     try:
-        with ZipFile(file) as archive, unfinished.open("wb") as copy:
-            settings = archive.read(workspace.settings.name)
-            shutil.copyfileobj(archive.open(workspace.store.name), copy)
-        with duckdb.connect(unfinished, read_only=True) as db:
-            readable_format(db)
+        settings = unpack(file, workspace, unfinished)
         if workspace.settings.exists():
             say(f"Kept the {workspace.settings.name} that was there.")
         else:
             workspace.settings.write_bytes(settings)
+        for stale in (workspace.seal, workspace.store.with_suffix(".duckdb.wal")):
+            stale.unlink(missing_ok=True)
         unfinished.replace(workspace.store)
-    except (BadZipFile, KeyError, zlib.error, duckdb.Error):
-        raise UserError(f"{file} is not a whole salmoncast backup.") from None
     finally:
         unfinished.unlink(missing_ok=True)
     with open_store(workspace, "restore", say):

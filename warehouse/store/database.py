@@ -14,6 +14,7 @@ from warehouse.settings_file import default_settings_text
 from warehouse.store import layout, migrations
 from warehouse.store.lock import writer_lock
 from warehouse.store.publishing import publish
+from warehouse.store.soundness import DamagedStoreError, check_store, held_open, is_held
 from warehouse.workspace import OFFLINE, Workspace
 
 Say = Callable[[str], None]
@@ -43,20 +44,32 @@ def create_workspace(workspace: Workspace, say: Say) -> None:
 @contextmanager
 def open_store(workspace: Workspace, purpose: str, say: Say) -> Iterator[DuckDBPyConnection]:
     """Lock and open the store, and publish it if the block ends without an error."""
-    if not workspace.store.exists():
-        if workspace.published.exists():
-            raise UserError(
-                f"{workspace.store} is missing. Restore it from a backup, or copy "
-                f"{workspace.published.name} there if nobody has written to that."
-            )
-        raise workspace.not_a_workspace()
-    with writer_lock(workspace, purpose):
-        with _connect(workspace.store) as db:
+    with locked_store(workspace, purpose):
+        workspace.writing.touch()
+        try:
+            db = _connect(workspace.store)
+        except duckdb.Error as error:
+            if is_held(error):
+                raise held_open(workspace.store, error) from None
+            raise
+        with db:
             _bring_up_to_date(db, workspace, say)
             yield db
             db.execute("CHECKPOINT")
         _compact_if_grown(workspace)
         publish(workspace, say)
+
+
+@contextmanager
+def locked_store(workspace: Workspace, purpose: str) -> Iterator[None]:
+    """Hold the lock on a store that is sound."""
+    if not workspace.store.exists():
+        if workspace.newest_published().exists() or workspace.seal.exists():
+            raise DamagedStoreError(workspace, "is missing")
+        raise workspace.not_a_workspace()
+    with writer_lock(workspace, purpose):
+        check_store(workspace)
+        yield
 
 
 @contextmanager
@@ -134,7 +147,8 @@ def _bring_up_to_date(db: DuckDBPyConnection, workspace: Workspace, say: Say) ->
     version, latest = migrations.readable_format(db), migrations.latest_format()
     if version < latest:
         backup = workspace.store_folder / f"format-{version}-backup.duckdb"
-        backup.unlink(missing_ok=True)
+        for path in (backup, backup.with_name(f"{backup.name}.wal")):
+            path.unlink(missing_ok=True)
         _copy(db, backup)
         say(f"Upgrading the store to format {latest}; the old one is {backup}.")
     if version < latest or db.execute("SELECT layout FROM store_format").fetchall() != [

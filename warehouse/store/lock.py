@@ -14,16 +14,20 @@ from warehouse.workspace import Workspace
 WAIT_SECONDS = 5.0
 
 
+class LockedError(UserError):
+    """Another writer is at work."""
+
+
 @contextmanager
-def writer_lock(workspace: Workspace, purpose: str) -> Iterator[None]:
+def writer_lock(workspace: Workspace, purpose: str, wait: float | None = None) -> Iterator[None]:
     """Hold the lock. The system releases it if the process dies, so it is never left stale."""
     lock = FileLock(workspace.store_folder / "writer.lock")
     holder = workspace.store_folder / "writer.txt"
     try:
-        lock.acquire(timeout=WAIT_SECONDS)
+        lock.acquire(timeout=WAIT_SECONDS if wait is None else wait)
     except Timeout:
         who = holder.read_text(encoding="utf-8") if holder.exists() else "another process"
-        raise UserError(f"The workspace is locked by {who}. Try again when it is done.") from None
+        raise LockedError(f"The workspace is locked by {who}. Try again when it is done.") from None
     try:
         user = os.environ.get("USER") or os.environ.get("USERNAME") or "unknown"
         holder.write_text(

@@ -20,7 +20,15 @@ class Migration:
     sql: str
 
 
-MIGRATIONS = (Migration(2, "flags and caveats", read_sql(__file__, "format_2")),)
+_INPUTS_OF_FORMAT_1 = (
+    *("stocks", "returns", "escapements", "abundances", "age_shares", "marine_survival"),
+    *("inside_shares", "covariates", "salinity", "sea_temperature", "recovery_regions"),
+    *("releases", "cwt_recoveries", "effort", "test_fishery"),
+)
+_FORMAT_2 = read_sql(__file__, "format_2") + "".join(
+    read_sql(__file__, "numbered_rows").format(table=table) for table in _INPUTS_OF_FORMAT_1
+)
+MIGRATIONS = (Migration(2, "flags, counts and numbered rows", _FORMAT_2),)
 
 
 def latest_format() -> int:

@@ -7,20 +7,28 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
+from warehouse.store.soundness import DamagedStoreError, Seal, is_sound
 from warehouse.workspace import Workspace
 
 
 def publish(workspace: Workspace, say: Callable[[str], None]) -> None:
-    """Copy the closed store and rename the copy into place, so it is wholly old or wholly new."""
+    """Copy the closed store and rename the copy into place, so it is wholly old or wholly new.
+
+    A copy that is damaged replaces nothing.
+    """
     copy = workspace.store_folder / "publishing.tmp"
     try:
         shutil.copyfile(workspace.store, copy)
         with copy.open("r+b") as file:
             os.fsync(file.fileno())
-        outdated = workspace.dated_copies()
+        if not is_sound(copy):
+            raise DamagedStoreError(workspace)
+        seal, outdated = Seal.of(copy), workspace.dated_copies()
         published = _rename_into_place(copy, workspace, say)
     finally:
         copy.unlink(missing_ok=True)
+    seal.save(workspace)
+    workspace.writing.unlink(missing_ok=True)
     for path in outdated:
         if path != published:
             with suppress(PermissionError):

@@ -14,7 +14,7 @@ from jobs.service import scheduler
 from jobs.service.scheduler import DailyTrigger
 from schemas.settings.operation import Schedule
 from tests.samples import returns_csv
-from warehouse.loading.inbox import _settled
+from warehouse.loading.inbox import settled
 from warehouse.workspace import Workspace
 
 RECORD = (
@@ -139,4 +139,4 @@ def test_a_file_that_is_still_growing_is_left_for_later(tmp_path, monkeypatch):
     for path in (whole, growing):
         path.write_text("stock")
     monkeypatch.setattr(time, "sleep", lambda seconds: growing.write_text("stock,return_year"))
-    assert _settled([whole, growing], 30) == [whole]
+    assert settled([whole, growing], 30) == [whole]

@@ -144,6 +144,6 @@ def test_a_store_from_before_a_table_was_added_gains_it(user):
 def test_a_missing_store_is_not_replaced_by_an_empty_one(user):
     user.load(returns_csv())
     (user.root / "store" / "store.duckdb").unlink()
-    assert "Restore it" in user.run("refresh", expect=1).err
+    assert "salmoncast repair" in user.run("refresh", expect=1).err
     assert "already a workspace" in user.run("init", expect=1).err
     assert user.value("SELECT count(*) FROM returns") == 12

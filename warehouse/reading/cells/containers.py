@@ -27,6 +27,12 @@ def check_size(file: str, stream: BinaryIO) -> None:
         raise RejectedFileError(file, [Fault(cause)])
 
 
+def is_packed(stream: BinaryIO) -> bool:
+    """Whether it may hold far more than its size."""
+    stream.seek(0)
+    return stream.read(4) in (*_WORKBOOKS, b"PAR1")
+
+
 def grids(
     file: str, stream: BinaryIO, likeness: Likeness, chosen: str | None
 ) -> tuple[list[Grid], list[str]]:

@@ -22,3 +22,8 @@ ALTER TABLE inseason_hindcasts_history ADD COLUMN preseason_p10 DOUBLE;
 ALTER TABLE inseason_hindcasts_history ADD COLUMN preseason_p50 DOUBLE;
 ALTER TABLE inseason_hindcasts_history ADD COLUMN preseason_p90 DOUBLE;
 ALTER TABLE test_fishery_seasons_history ADD COLUMN timing_median BIGINT;
+ALTER TABLE loads ADD COLUMN rows_withdrawn BIGINT;
+CREATE TABLE load_rows (
+    load_id BIGINT NOT NULL, table_name VARCHAR NOT NULL,
+    first_row BIGINT NOT NULL, last_row BIGINT NOT NULL, lacks BOOLEAN NOT NULL
+);

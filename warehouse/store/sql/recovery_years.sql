@@ -1,6 +1,6 @@
 -- All that a year of tag_tallies rests on. A load's row is known by its line.
 WITH years AS (
-    SELECT year, count(*) AS records, sum(hash(load_id, line)) AS lines
+    SELECT year, count(*) AS records, sum(hash(row_id)) AS lines
     FROM cwt_recoveries_history WHERE status = 'current' GROUP BY ALL
 )
 

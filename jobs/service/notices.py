@@ -1,0 +1,113 @@
+"""Notices to the program in the setting `notify`. Each is kept until it has been delivered."""
+
+import json
+import os
+import subprocess
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+
+import duckdb
+from filelock import FileLock
+
+from warehouse.errors import UserError
+from warehouse.queries.health import program_of
+from warehouse.queries.published import open_published
+from warehouse.settings_file import parse_settings
+from warehouse.store.database import Say, now
+from warehouse.workspace import Workspace, write_whole
+
+_SECONDS_ALLOWED = 120
+_FAILURES_KEPT = 20
+
+
+@dataclass
+class _Outbox:
+    """`told` are the warnings that have had their notice. One that is `waiting` has an event, a
+    message and a time."""
+
+    told: list[str] | None = None
+    waiting: list[list[str]] = field(default_factory=list)
+
+    def add(self, event: str, message: str) -> None:
+        """Every warning is kept, and the latest failures."""
+        others = [each for each in self.waiting if each[:2] != [event, message]]
+        old = [each for each in others if each[0] == "failure"][:-_FAILURES_KEPT]
+        self.waiting = [each for each in others if each not in old]
+        self.waiting.append([event, message, f"{now():%Y-%m-%d %H:%M} UTC"])
+
+
+@contextmanager
+def _outbox(workspace: Workspace) -> Iterator[_Outbox]:
+    with FileLock(workspace.store_folder / "notices.lock"):
+        try:
+            box = _Outbox(**json.loads(workspace.notices.read_text(encoding="utf-8")))
+        except (FileNotFoundError, ValueError, TypeError):
+            box = _Outbox()
+        before = asdict(box)
+        yield box
+        if asdict(box) != before:
+            write_whole(workspace.notices, json.dumps(asdict(box)))
+
+
+def take_as_told(workspace: Workspace, warnings: Mapping[str, str]) -> None:
+    """Those that stand before a workspace has any record of what was told."""
+    with _outbox(workspace) as box:
+        box.told = list(warnings) if box.told is None else box.told
+
+
+def note_warnings(workspace: Workspace, warnings: Mapping[str, str]) -> None:
+    """Of all that stand, those not yet told. So one is not lost by a kill just after its run."""
+    with _outbox(workspace) as box:
+        new = [message for key, message in warnings.items() if key not in (box.told or ())]
+        if new and _command(workspace):
+            box.add("warning", "\n".join(new))
+        box.told = list(warnings)
+
+
+def deliver(workspace: Workspace, say: Say, failure: str | None = None) -> None:
+    """Send what is waiting, oldest first, and this `failure`."""
+    if not (command := _command(workspace)):
+        return
+    waiting = None
+    try:
+        with _outbox(workspace) as box:
+            if failure:
+                box.add("failure", failure)
+        with _outbox(workspace) as box:
+            waiting = box.waiting
+            while box.waiting and _send(workspace, command, *box.waiting[0], say=say):
+                box.waiting = box.waiting[1:]
+    except OSError:
+        # On a full disk nothing can be kept, and that is the failure that most needs telling.
+        if failure and waiting is None:
+            _send(workspace, command, "failure", failure, "", say=say)
+
+
+def _send(workspace: Workspace, command: list[str], *notice: str, say: Say) -> bool:
+    """Without a shell, with the message on standard input."""
+    event, message, when = notice
+    try:
+        subprocess.run(
+            [program_of(workspace, command[0]) or command[0], *command[1:]],
+            input=f"{message}\n".encode(),
+            env=os.environ | {"SALMONCAST_EVENT": event, "SALMONCAST_TIME": when},
+            cwd=workspace.root,
+            stdout=subprocess.DEVNULL,
+            timeout=_SECONDS_ALLOWED,
+            check=True,
+        )
+    except (OSError, ValueError, subprocess.SubprocessError) as error:
+        say(f"The notify command failed: {str(error).rstrip('.')}. The next refresh tries again.")
+        return False
+    return True
+
+
+def _command(workspace: Workspace) -> list[str]:
+    """A slip in the settings is itself a failure to report, so fall back on the last run's."""
+    with suppress(UserError):
+        return parse_settings(workspace.settings_text()).notify
+    with suppress(UserError, duckdb.Error), open_published(workspace) as db:
+        for (text,) in db.execute("SELECT settings FROM runs ORDER BY run_id DESC").fetchall()[:1]:
+            return parse_settings(text).notify
+    return []

@@ -1,0 +1,1 @@
+"""Getting the files that agencies publish at fixed addresses."""

@@ -1,0 +1,127 @@
+"""Fetching and loading each source of the settings. One that fails is no trouble to the others."""
+
+import hashlib
+import re
+import shutil
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import date
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from schemas.bookkeeping import FETCHES
+from schemas.settings.files import Source
+from warehouse.errors import UserError
+from warehouse.fetching import web
+from warehouse.fetching.secrets import Secrets
+from warehouse.fetching.web import Version
+from warehouse.loading.inbox import Arrivals, settled
+from warehouse.loading.loads import Load
+from warehouse.loading.unattended import load_or_reasons, options_of
+from warehouse.store.database import insert, now, transaction
+from warehouse.workspace import UNFETCHED, Workspace
+
+
+def load_sources(
+    db: DuckDBPyConnection,
+    workspace: Workspace,
+    sources: Sequence[Source],
+    today: date,
+    settle_seconds: float,
+    arrivals: Arrivals,
+) -> None:
+    for source in sources:
+        secrets = Secrets([source.url, *source.headers.values()])
+        try:
+            if load := _load(db, workspace, source, secrets, today, settle_seconds):
+                load.warnings[:] = map(secrets.masked, load.warnings)
+                arrivals.loads.append(load)
+        except UserError as error:
+            cause = " ".join(secrets.masked(str(error)).split("\n")[:3]).rstrip(".")
+            arrivals.unfetched.append(f"{UNFETCHED}{source.name} was not loaded: {cause}.")
+
+
+def _load(
+    db: DuckDBPyConnection,
+    workspace: Workspace,
+    source: Source,
+    secrets: Secrets,
+    today: date,
+    settle_seconds: float,
+) -> Load | None:
+    """None if it is unchanged. Its file stays in downloads/, to be looked at."""
+    address = source.url.replace("{year}", str(today.year)).replace("{today}", today.isoformat())
+    request = hashlib.sha256(f"{address} {source.model_dump_json()}".encode()).hexdigest()
+    file, version = workspace.downloads / source.name, None
+    try:
+        workspace.downloads.mkdir(exist_ok=True)
+        if re.match(r"(?i)https?://", address):
+            headers = {name: secrets.filled_in(value) for name, value in source.headers.items()}
+            url, last = (
+                secrets.filled_in(address, is_address=True),
+                _last_version(db, source, request),
+            )
+            if (version := _download(source, url, headers, last, file)) is None:
+                return None
+        else:
+            _copy(
+                workspace.root / Path(secrets.filled_in(address)).expanduser(),
+                source,
+                settle_seconds,
+                file,
+            )
+        secrets.mask_in(file)
+    except OSError as error:
+        raise UserError(f"{error.filename or file}: {error.strerror}") from None
+    load = load_or_reasons(db, file, options_of(source))
+    if isinstance(load, str):
+        raise UserError(load)
+    if version:
+        _remember(db, source, request, version, secrets)
+    return load
+
+
+def _download(
+    source: Source, url: str, headers: dict[str, str], last: Version, file: Path
+) -> Version | None:
+    """What arrives in part is not kept."""
+    unfinished = file.with_name(f".{file.name}.part")
+    try:
+        if version := web.download(source, url, headers, last, unfinished):
+            unfinished.replace(file)
+        return version
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
+def _copy(path: Path, source: Source, settle_seconds: float, file: Path) -> None:
+    if path.stat().st_size > source.max_megabytes * 1e6:
+        raise UserError(f"it is larger than its max_megabytes of {source.max_megabytes:g}")
+    if not path.is_file() or not settled([path], settle_seconds):
+        raise UserError(f"{path} is no file, or is still being written")
+    if not (file.exists() and file.samefile(path)):
+        shutil.copyfile(path, file)
+
+
+def _last_version(db: DuckDBPyConnection, source: Source, request: str) -> Version:
+    """Its tags hold only for the same address and options."""
+    query = "SELECT request, etag, last_modified, ends_in_newline FROM fetches WHERE source = ?"
+    for then, etag, last_modified, ending in db.execute(query, [source.name]).fetchall():
+        return (
+            Version(etag, last_modified, ending) if then == request else Version(None, None, ending)
+        )
+    return Version()
+
+
+def _remember(
+    db: DuckDBPyConnection, source: Source, request: str, version: Version, secrets: Secrets
+) -> None:
+    """Only after its load, so that a file that was refused is asked for again."""
+    tags = {
+        name: secrets.masked(v) if isinstance(v, str) else v for name, v in asdict(version).items()
+    }
+    with transaction(db):
+        db.execute("DELETE FROM fetches WHERE source = ?", [source.name])
+        row = {"source": source.name, "fetched_at": now(), "request": request, **tags}
+        insert(db, FETCHES.name, FETCHES.frame([row]))
