@@ -1,19 +1,32 @@
-"""Kill `import` and `refresh` at random moments of their writing, and see what survives."""
+"""Kill each command that writes, at random moments of its work, and see what survives."""
 
+import multiprocessing
+import os
 import random
-import subprocess
+import shutil
 import tempfile
 import time
 from collections import Counter
 from pathlib import Path
 
-from benchmarks.timing import SALMONCAST, query, seconds
+from benchmarks.timing import first_release, query, seconds
+from cli.main import main as salmoncast
+from tests.server import answer, serving
+from warehouse.loading import inbox
 
-STOCKS = ("Alder", "Birch", "Cedar")
+KINDS = ("fetch", "import", "refresh", "backup", "migration")
+STOCKS, YEARS = ("Alder", "Birch", "Cedar"), 13
+# Each command is forked from a process that has the libraries, so that kills fall in its work.
+PROCESSES = multiprocessing.get_context("forkserver")
+PROCESSES.set_forkserver_preload(
+    ["cli.main", "tests.server", "jobs.service.notification", "warehouse.fetching.sources"]
+)
 
 
-def returns(years, chance):
-    rows = (f"{s},{year},{chance.randint(500, 1500)}\n" for s in STOCKS for year in years)
+def returns(years):
+    rows = (
+        f"{s},{1900 + n},{500 + (37 * n + len(s)) % 99}\n" for s in STOCKS for n in range(years)
+    )
     return "stock,return_year,fish\n" + "".join(rows)
 
 
@@ -23,53 +36,95 @@ def published(root):
     return rows, runs, query(root, "SELECT stock, year, model, p50 FROM forecasts ORDER BY ALL")
 
 
-def write(root, arguments, kill_after=None):
-    """Return the seconds from taking the lock to the end, and what the command said."""
-    holder = root / "store" / "writer.txt"
-    holder.unlink()
-    command = [SALMONCAST, "-w", root, *arguments]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        while not holder.exists() and process.poll() is None:
-            time.sleep(0.002)
-        start = time.perf_counter()
-        if kill_after is not None:
-            time.sleep(kill_after)
-            process.kill()
-        said = process.stderr.read()
-    return time.perf_counter() - start, said
+def _command(arguments, log):
+    os.environ["no_proxy"] = "127.0.0.1"
+    inbox.settled = lambda paths, seconds: paths  # Nothing is still being copied.
+    with log.open("w") as file:
+        for stream in (1, 2):
+            os.dup2(file.fileno(), stream)
+    salmoncast(arguments)
 
 
-def study(folder, kills, seed=1):
+def run(root, *arguments, kill_after=None):
+    """Return its seconds, and what it said."""
+    log = root.parent / "said.txt"
+    log.write_text("")
+    process = PROCESSES.Process(
+        target=_command, args=(["-w", str(root), *map(str, arguments)], log)
+    )
+    process.start()
+    start = time.perf_counter()
+    process.join(kill_after)
+    process.kill()
+    process.join()
+    assert kill_after is not None or process.exitcode == 0, log.read_text()
+    return time.perf_counter() - start, log.read_text()
+
+
+def _starts(folder, kinds):
+    """By kind, a refreshed workspace to copy."""
+    (file := folder / "old.csv").write_text(returns(YEARS))
+    steps = (["init"], ["import", file], ["refresh"])
+    for step in steps:
+        run(folder / "current", *step)
+    if "migration" in kinds:
+        (folder / "release").mkdir()
+        program = first_release(folder / "release")
+        for step in steps:
+            seconds(*program, "-w", folder / "released", *step)
+    return {kind: folder / ("released" if kind == "migration" else "current") for kind in kinds}
+
+
+def _prepared(kind, root, url):
+    """The arguments of a command of that kind. All but a backup bring one more year."""
+    if kind == "fetch":
+        (root / "salmoncast.toml").write_text(
+            f'[[sources]]\nname = "a"\nurl = "{url}"\nreplace = ["stock"]'
+        )
+    if kind in ("fetch", "backup"):
+        return ["refresh"] if kind == "fetch" else ["backup", root / "backup.zip"]
+    (file := root / ("inbox/new.csv" if kind == "refresh" else "new.csv")).write_text(
+        returns(YEARS + 1)
+    )
+    return ["refresh"] if kind == "refresh" else ["import", file]
+
+
+def study(folder, kills, kinds=KINDS, seed=1):
     """Count the kills by what they left published. A broken promise raises an error."""
-    root, chance, lengths, found = folder / "workspace", random.Random(seed), {}, Counter()
-    seconds(SALMONCAST, "-w", root, "init")
-    for turn in range(kills + 2):
-        name = ("import", "refresh")[turn % 2]
-        file = folder / "new.csv" if name == "import" else root / "inbox" / "new.csv"
-        file.write_text(returns([1900 + turn] if turn else range(1888, 1901), chance))
-        arguments = [name, file] if name == "import" else [name]
-        if name not in lengths:
-            lengths[name], _ = write(root, arguments)
-            continue
-        rows, runs, forecasts = old = published(root)
-        # Committing and publishing come last, so late moments are drawn more often.
-        _, said = write(root, arguments, 1.1 * lengths[name] * chance.random() ** 0.5)
-        left = published(root)
-        seconds(SALMONCAST, "-w", root, "refresh")
-        rows_then, _, forecasts_then = published(root)
-        whole = rows + len(STOCKS)
-        new = (whole, runs, forecasts) if name == "import" else (whole, runs + 1, forecasts_then)
-        assert left in (old, new), f"kill {turn} left a mixture"
-        accepted = name == "refresh" or left == new or " added, " in said
-        assert rows_then in ([whole] if accepted else [rows, whole]), f"kill {turn} lost rows"
-        found[name, "new" if left == new else "old", "kept" if rows_then == whole else "none"] += 1
+    starts, chance, unkilled, found = _starts(folder, kinds), random.Random(seed), {}, Counter()
+    with serving() as server:
+        server.answers = [answer(returns(YEARS + 1), ETag='"1"')]
+        for turn in range(kills + len(kinds)):
+            kind = kinds[turn % len(kinds)]
+            root = shutil.copytree(starts[kind], folder / "workspace")
+            old, arguments = published(root), _prepared(kind, root, server.url)
+            if kind in unkilled:
+                length, new = unkilled[kind]
+                _, said = run(root, *arguments, kill_after=1.05 * length * chance.random())
+                left = published(root)
+                assert left in (old, new), f"kill {turn} left a mixture"
+                is_accepted = kind in ("fetch", "refresh") or left == new or " added, " in said
+                _recovers(root, [new[0]] if is_accepted else [old[0], new[0]])
+                found[kind, "old" if left == old else "new"] += 1
+            else:
+                unkilled[kind] = run(root, *arguments)[0], published(root)
+            shutil.rmtree(root)
     return found
+
+
+def _recovers(root, rows):
+    if (backup := root / "backup.zip").exists():
+        run(root / "restored", "restore", backup)
+        assert published(root / "restored") == published(root)
+    run(root, "refresh")
+    run(root, "status", "--check")
+    assert published(root)[0] in rows, "rows were lost"
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        for (name, left, rows), count in sorted(study(Path(folder), 50).items()):
-            print(f"{name} killed {count} times: published file wholly {left}; new rows {rows}")
+        for (kind, left), count in sorted(study(Path(folder), 300).items()):
+            print(f"{kind} killed {count} times with the published file wholly {left}")
 
 
 if __name__ == "__main__":

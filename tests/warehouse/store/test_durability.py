@@ -11,7 +11,7 @@ from warehouse.store import database
 
 
 def test_a_killed_writer_leaves_all_or_nothing(tmp_path):
-    assert kills.study(tmp_path, kills=2).total() == 2
+    assert kills.study(tmp_path, kills=2, kinds=("fetch", "import")).total() == 2
 
 
 @pytest.mark.parametrize("limit", [1_000, 200_000])
