@@ -85,6 +85,13 @@ def test_recoveries_that_a_resubmission_lacks_draw_a_warning(user):
     assert "5 that were loaded before are absent" in " ".join(take(user, "resubmitted").err.split())
 
 
+@pytest.mark.parametrize("scope", ["stock", "reporting_agency,run_year", "agency,year"])
+def test_a_resubmission_that_replaces_withdraws_what_it_lacks(user, scope):
+    take(user, "ids_first")
+    user.run("import", RMIS / "resubmitted.csv", "--replace", scope)
+    assert user.value("SELECT count(*) FROM cwt_recoveries") == 15
+
+
 @pytest.mark.parametrize("order", [1, -1])
 def test_an_id_that_lost_its_zero_is_the_same_fish(user, order):
     take(user, "releases", *["ids_first", "ids_resaved"][::order])
