@@ -24,7 +24,7 @@ _SALMON = {
     "chum": "chum",
     "pink": "pink",
 }
-_NO_COUNT = re.compile(r"project|date|chinookrun|tempc|.*10yr")
+_OTHER_FISH = re.compile(r"(shad|lmpry|btrout)[a-z]*")
 _RUNS = {"sp": "spring", "su": "summer", "fa": "fall"}
 # With fewer species than this, a row of blanks may be a day without fish.
 _SPECIES_THAT_SHOW_A_CLOSURE = 3
@@ -49,7 +49,7 @@ def _reshape(sheet: Sheet, options: ReadOptions) -> Sheet | None:
             "--set stock would give all its species one name. Leave it out, or choose one column, "
             "as with --table daily_counts --map Sock=fish"
         )
-    counts = [cell for key, cell in cells.items() if not _NO_COUNT.fullmatch(key)]
+    counts = [cell for key, cell in cells.items() if key in _SALMON or _OTHER_FISH.fullmatch(key)]
     is_closed = pl.all_horizontal(cell == "" for cell in counts) & (
         len(counts) >= _SPECIES_THAT_SHOW_A_CLOSURE
     )

@@ -1,4 +1,4 @@
-"""The two simplest models of ForecastR (Vélez-Espino et al. 2019), to compare others with.
+"""The two simplest models of ForecastR, to compare others with.
 
 n_year_mean  the arithmetic mean of the last n years
 return_rate  this year's juveniles or parents × the mean return for each in the last n years

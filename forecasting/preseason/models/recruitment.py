@@ -1,8 +1,8 @@
 """The return from a stock–recruit curve, with its full uncertainty. R is a brood's recruits.
 
-ricker  ln(R/S) = a − b S                          Holtby et al. (2000), section 3.1
-power   ln R = a + b ln S                          Cass et al. (2006)
-larkin  ln(R/S) = a − b₀ S − b₁ S₋₁ − b₂ S₋₂ − b₃ S₋₃   Larkin (1971), with each b at least 0
+- ricker: ln(R/S) = a − b S (Holtby et al. 2000, section 3.1)
+- power: ln R = a + b ln S
+- larkin: ln(R/S) = a − b₀ S − b₁ S₋₁ − b₂ S₋₂ − b₃ S₋₃, with each b at least 0
 """
 
 import numpy as np

@@ -1,7 +1,7 @@
 """ARIMA and exponential smoothing of the log or logit, by statsforecast, which is an optional
 extra.
 
-Each chooses its own form by AICc (Hyndman and Khandakar 2008), afresh for every hindcast.
+Each chooses its own form by AICc, afresh for every hindcast.
 """
 
 import warnings
