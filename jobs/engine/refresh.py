@@ -41,6 +41,8 @@ class Run:
     loads: Sequence[Load] = ()
     rejections: Sequence[Rejection] = ()
     unfetched: Sequence[str] = ()
+    # Why sources failed when last tried, which stands while a refresh is offline.
+    untried: Sequence[str] = ()
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     advisories: int = 0
@@ -78,9 +80,7 @@ def refresh(
 ) -> Run:
     started_at, settings_text, arrivals = now(), workspace.settings_text(), Arrivals()
     settings = parse_settings(settings_text)
-    if settings.sources and offline:
-        arrivals.unfetched += unfetched(db)
-    elif settings.sources:
+    if settings.sources and not offline:
         from warehouse.fetching.sources import load_sources  # Slow to import, and seldom needed.
 
         today = datetime.now(ZoneInfo(settings.schedule.time_zone)).date()
@@ -91,6 +91,7 @@ def refresh(
         run_id = next_id(db, RUNS.name, "run_id")
         run = Run(run_id, started_at, arrivals.loads, arrivals.rejections, arrivals.unfetched)
         run.warnings += arrivals.warnings
+        run.untried = unfetched(db) if settings.sources and offline else []
         with suppress(_AbortedError), transaction(db):
             compute(db, run, settings, progress, force, unfinished, broken)
             prune(db, run.run_id, settings.keep_runs)
@@ -151,7 +152,7 @@ def record(
         "loads": loads,
         "tasks_computed": run.computed,
         "tasks_unchanged": run.unchanged,
-        "failures": "\n".join(run.troubles) or None,
+        "failures": "\n".join([*run.untried, *run.troubles]) or None,
         "warnings": "\n".join([*about_files, *run.warnings]) or None,
     }
     insert(db, RUNS.name, RUNS.frame([entry]))

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -34,14 +35,14 @@ def options_of(given: ImportOptions) -> ReadOptions:
 
 
 def load_or_reasons(db: DuckDBPyConnection, path: Path, options: ReadOptions) -> Load | str:
-    """A fault of the disk or the store is no fault of the file, and is raised."""
+    """A fault of the store is no fault of the file, and is raised."""
     try:
         return load_file(db, path, options, read=_read_safely)
     except UserError as error:
         return _with_remedies(path, options, error)
     except (MemoryError, duckdb.OutOfMemoryException, BrokenProcessPool):
         return f"{path.name}: {_TOO_LARGE}"
-    except (OSError, duckdb.OperationalError, duckdb.FatalException):
+    except (duckdb.OperationalError, duckdb.FatalException):
         raise
     except (Exception, PanicException) as error:
         return f"{path.name}: could not be read ({type(error).__name__}: {str(error)[:200]})"
@@ -69,7 +70,10 @@ def _read(file: str, path: Path, options: ReadOptions, speller: Speller) -> File
 
 
 def _with_remedies(path: Path, options: ReadOptions, error: UserError) -> str:
-    offered = (
-        f"{when}: {' '.join(map(quoted, each))}" for when, each in remedies(path, options, error)
+    """Trying them reads the file in other ways, which may fail in other ways."""
+    offered = []
+    with suppress(Exception, PanicException):
+        offered = remedies(path, options, error)
+    return "\n".join(
+        [str(error), *(f"{when}: {' '.join(map(quoted, each))}" for when, each in offered)]
     )
-    return "\n".join([str(error), *offered])

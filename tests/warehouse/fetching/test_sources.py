@@ -47,7 +47,7 @@ def test_one_sources_trouble_is_told_and_the_rest_go_on(user, server):
     today = datetime.now(ZoneInfo("America/Vancouver")).date()
     assert server.requests[0].path == f"/{today.year}/{today}.csv"
     assert user.sql("SELECT DISTINCT stock FROM forecasts") == [("Birch",)]
-    user.run("refresh", "--offline", expect=3)
+    user.run("refresh", "--offline")
     assert len(server.requests) == 1
     for said in (user.run("status", "--check", expect=1).out, (user.root / "told.txt").read_text()):
         assert "The source web was not loaded: the server answered 404" in said
