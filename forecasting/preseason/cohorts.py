@@ -36,6 +36,7 @@ ByEither = Mapping[int | LifeHistory, Series]
 class AgeClass:
     """`younger` are its siblings, filed under the year after they came back. It may be empty."""
 
+    name: str
     age: int
     ocean_age: int
     fish: Series
@@ -91,12 +92,18 @@ def cohorts(
 
     if _are_current(by_life_history, by_age):
         classes = [
-            AgeClass(key.age, key.ocean, fish, younger(key._replace(ocean=key.ocean - 1)))
+            AgeClass(
+                f"age {key.freshwater}.{key.ocean}",
+                key.age,
+                key.ocean,
+                fish,
+                younger(key._replace(ocean=key.ocean - 1)),
+            )
             for key, fish in sorted(by_life_history.items())
         ]
     else:
         classes = [
-            AgeClass(age, ocean_age_at(age, species), fish, younger(age - 1))
+            AgeClass(f"age {age}", age, ocean_age_at(age, species), fish, younger(age - 1))
             for age, fish in sorted(by_age.items())
         ]
     sums = [float(each.fish.values.sum()) for each in classes]

@@ -34,16 +34,19 @@ class Predictor:
     values: Floats
     mean: float
     sd: float
+    name: str = "x"
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`log_evidence` compares fits to the same record."""
+    """`log_evidence` compares fits to the same record. `noise` is the part of the variance that
+    would be left if the level and the slopes were known."""
 
     location: float
     spread: float
     degrees_of_freedom: int
     log_evidence: float = 0.0
+    noise: float = 0.0
 
 
 def predict(
@@ -81,24 +84,29 @@ def predict(
         earlier.append((x, new))
     freedom = count - 1 + _WEIGHT_OF_USUAL
     log_weights = log_weights - freedom / 2 * np.log(squares)
-    return _mixture(locations, variances * squares / freedom, freedom, log_weights)
+    return _mixture(
+        locations, variances * squares / freedom, squares / freedom, freedom, log_weights
+    )
 
 
 def average(fits: Sequence[Fit]) -> Fit:
     """Of fits to one record under priors that are thought equally likely, each by its evidence."""
-    locations, spreads, evidence = np.array(
-        [(fit.location, fit.spread, fit.log_evidence) for fit in fits]
+    locations, spreads, noises, evidence = np.array(
+        [(fit.location, fit.spread, fit.noise, fit.log_evidence) for fit in fits]
     ).T
-    return _mixture(locations, spreads**2, fits[0].degrees_of_freedom, evidence)
+    return _mixture(locations, spreads**2, noises, fits[0].degrees_of_freedom, evidence)
 
 
-def _mixture(locations: Floats, variances: Floats, freedom: int, log_weights: Floats) -> Fit:
+def _mixture(
+    locations: Floats, variances: Floats, noises: Floats, freedom: int, log_weights: Floats
+) -> Fit:
     best = log_weights.max()
     weights = np.exp(log_weights - best)
     total = weights.sum()
     location = float(weights @ locations / total)
     variance = weights @ (variances + (locations - location) ** 2) / total
-    return Fit(location, float(variance) ** 0.5, freedom, float(best + np.log(total)))
+    noise = float(weights @ noises / total)
+    return Fit(location, float(variance) ** 0.5, freedom, float(best + np.log(total)), noise)
 
 
 def cycle_of(species: str | None) -> int:

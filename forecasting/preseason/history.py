@@ -84,6 +84,15 @@ class History:
             indicator=self.indicator and self.indicator.known_before(year),
         )
 
+    @property
+    def response(self) -> str:
+        """What `z` is, in a regression's description."""
+        return "ln fish" if self.scale is Scale.LOG else "logit rate"
+
+    @property
+    def younger_name(self) -> str:
+        return "jacks" if self.younger is self.jacks else "younger fish"
+
     @cached_property
     def cohorts(self) -> Cohorts:
         return cohorts(

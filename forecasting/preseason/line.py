@@ -1,12 +1,16 @@
-"""A straight line with its ordinary prediction interval, fitted here or taken from a document."""
+"""Simple linear regression, fitted here or taken from a document: y = a + b x + noise.
 
-from dataclasses import dataclass
+A prediction at x has the variance s² (1 + 1/n + (x − mean)² / Σ(xᵢ − mean)²).
+"""
+
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from forecasting.arrays import Floats
+from forecasting.arrays import Floats, Ints
 from forecasting.errors import CannotForecastError
+from forecasting.fits import INTERCEPT, Coefficient, Regression
 
 # With four cases Student's t has two degrees of freedom, and p99 lies seven errors out.
 MIN_CASES = 5
@@ -48,6 +52,21 @@ class Line:
         leverage = 1 / self.cases + (x - self.centre) ** 2 / self.squares
         return self.intercept + self.slope * x, (self.variance * (1 + leverage)) ** 0.5
 
+    def described(
+        self, response: str, predictor: str, years: Ints, x: Floats, y: Floats, part: str = "all"
+    ) -> Regression:
+        """`years` and `x` go on past `y`, to what is being forecast."""
+        of_slope = self.variance / self.squares
+        of_intercept = self.variance / self.cases + of_slope * self.centre**2
+        coefficients = [
+            Coefficient(INTERCEPT, self.intercept, of_intercept**0.5),
+            Coefficient(predictor, self.slope, of_slope**0.5),
+        ]
+        whole = Regression.linear(
+            response, coefficients, self.variance**0.5, years, {predictor: x}, y
+        )
+        return replace(whole, part=part)
+
 
 @dataclass(frozen=True)
 class PublishedLine:
@@ -68,6 +87,20 @@ class PublishedLine:
 
     def predict(self, x: float) -> tuple[float, float]:
         return self.intercept + self.slope * x, self.error
+
+    def described(
+        self, response: str, predictor: str, years: Ints, x: Floats, y: Floats
+    ) -> Regression:
+        """Of its cases, only the one being forecast is known."""
+        coefficients = [
+            Coefficient(INTERCEPT, self.intercept, None),
+            Coefficient(predictor, self.slope, None),
+        ]
+        ahead = Regression.linear(
+            response, coefficients, self.error, years[-1:], {predictor: x[-1:]}, y[:0]
+        )
+        note = "Published coefficients. The error is that of a prediction"
+        return replace(ahead, cases=self.cases, note=note)
 
 
 def line_for(

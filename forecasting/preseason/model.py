@@ -1,9 +1,10 @@
 """The interface between a pre-season model and the backtest loop."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from forecasting.distributions import Distribution
+from forecasting.fits import Describe
 from forecasting.preseason.drifting import USUAL_ERROR
 from forecasting.preseason.history import History
 
@@ -20,6 +21,7 @@ class Prediction:
     distribution: Distribution | None
     note: str | None = None
     by_age: Mapping[int, Distribution] = field(default_factory=dict)
+    regressions: Sequence[Describe] = ()
 
 
 Predict = Callable[[History, int], Prediction]

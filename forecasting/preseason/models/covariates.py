@@ -8,6 +8,7 @@ import numpy as np
 from forecasting.arrays import Floats
 from forecasting.distributions import LEVELS, StudentT, t_deviates
 from forecasting.errors import CannotForecastError
+from forecasting.fits import Coefficient, Regression, standard_errors
 from forecasting.preseason.history import History
 from forecasting.preseason.line import MIN_CASES, PublishedLine, line_for
 from forecasting.preseason.model import Model, Prediction
@@ -40,7 +41,10 @@ def _linear(name: str, published: PublishedLine | None, history: History, year: 
     line, note = line_for(year, published, past, history.z, "its covariate")
     location, error = line.predict(now)
     distribution = StudentT(history.scale, location, error, line.degrees_of_freedom)
-    return Prediction(float(history.scale.back(np.array(location))), distribution, note)
+    cases = np.append(history.target.years, year), np.append(past, now), history.z
+    describe = partial(line.described, history.response, name, *cases)
+    median = float(history.scale.back(np.array(location)))
+    return Prediction(median, distribution, note, regressions=[describe])
 
 
 def fit_saturating(index: Floats, roots: Floats) -> tuple[float, float]:
@@ -72,7 +76,23 @@ def _saturating(name: str, history: History, year: int) -> Prediction:
     distribution = _ArcsineRoot(
         height * shape[-1], (variance * (1 + leverage)) ** 0.5, len(past) - 2
     )
-    return Prediction(float(distribution.quantiles(np.array([0.5]))[0]), distribution)
+
+    def describe() -> Regression:
+        of_height, of_log_rate = standard_errors(slopes[:-1], variance)
+        return Regression(
+            "arcsine root of the rate",
+            [Coefficient("a", height, of_height), Coefficient("b", rate, rate * of_log_rate)],
+            len(past),
+            variance**0.5,
+            np.append(history.target.years[known], year),
+            {name: index},
+            np.append(roots, np.nan),
+            height * shape,
+            note="The curve is a(1 − exp(−b × covariate))",
+        )
+
+    median = float(distribution.quantiles(np.array([0.5]))[0])
+    return Prediction(median, distribution, regressions=[describe])
 
 
 def linear(name: str, published: PublishedLine | None = None) -> Model:

@@ -5,7 +5,8 @@ log N[t] = level[t] + b₁ log(siblings[t−1] + c) + b₂ borrowed[t] + b₃ lo
 `borrowed_sibling` is the same for a stock that has only its neighbours' siblings.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,9 +14,11 @@ import numpy as np
 from forecasting.arrays import Floats, Ints
 from forecasting.distributions import StudentT
 from forecasting.errors import CannotForecastError
+from forecasting.fits import Regression
 from forecasting.preseason import borrowing, counts, drifting
 from forecasting.preseason.cohorts import AgeClass
 from forecasting.preseason.drifting import Fit, Predictor
+from forecasting.preseason.drifting_fits import described
 from forecasting.preseason.history import History
 from forecasting.preseason.line import log_or_nan
 from forecasting.preseason.model import Model, Prediction
@@ -61,41 +64,63 @@ def _further(
     """Neighbours and spawners, which count for half where the stock's own siblings have spoken."""
     unsaid = 1 - counted / 2
     if (surprise := _borrowed(history, keys, years)) is not None:
-        yield Predictor(surprise, unsaid * _OF_NEIGHBOURS[0], _OF_NEIGHBOURS[1])
+        yield Predictor(
+            surprise, unsaid * _OF_NEIGHBOURS[0], _OF_NEIGHBOURS[1], "neighbours' surprise"
+        )
     if age and len(history.spawners):
         parents = history.log_spawners.at(years - age)
         if (known := np.isfinite(parents))[-1] and known.sum() > dynamic.MIN_YEARS:
             mean, sd = dynamic.OF_SPAWNERS
-            yield Predictor(np.where(known, parents, parents[known].mean()), unsaid * mean, sd)
+            filled = np.where(known, parents, parents[known].mean())
+            yield Predictor(filled, unsaid * mean, sd, "ln spawners")
 
 
-def _fit(
+@dataclass(frozen=True)
+class _Cases:
+    """One regression's."""
+
+    years: Ints
+    y: Floats
+    species: str | None
+    predictors: Sequence[Predictor]
+
+    def fit(self) -> Fit:
+        return drifting.predict(self.years, self.y, self.species, self.predictors)
+
+    def described(self, response: str, part: str = "all") -> Regression:
+        return described(response, self.years, self.y, self.species, self.predictors, part=part)
+
+    def prediction(self, history: History) -> Prediction:
+        describe = partial(self.described, history.response)
+        return dynamic.prediction_of(history.scale, self.fit(), describe)
+
+
+def _cases(
     history: History,
     years: Ints,
     y: Floats,
-    own: Sequence[Floats],
+    own: Mapping[str, Floats],
     counted: float,
     keys: Sequence[borrowing.Key],
     age: int | None = None,
-) -> Fit:
-    predictors = [Predictor(x, *_OF_SIBLINGS) for x in own]
+) -> _Cases:
+    predictors = [Predictor(x, *_OF_SIBLINGS, f"ln {name}") for name, x in own.items()]
     predictors += _further(history, years, keys, age, counted)
     species = None if counted >= _WELL_COUNTED else history.species
-    return drifting.predict(years, y, species, predictors)
+    return _Cases(years, y, species, predictors)
 
 
 def _from_jacks(history: History, year: int) -> Prediction:
     years = np.append(history.target.years, year)
     logs, counted = _logs_of(history.younger, history)
-    x, what = logs.at(years), "jacks"
+    x, what = logs.at(years), history.younger_name
     if history.scale is Scale.LOGIT:
         x, what = x - log_or_nan(history.smolts.at(years)), "jacks per smolt"
     years, y, used = dynamic.cases_of(dynamic.transformed(history), x, year, what)
-    fit = _fit(history, years, y, [x[used]], counted, [borrowing.ALL])
-    return dynamic.prediction_of(history.scale, fit)
+    return _cases(history, years, y, {what: x[used]}, counted, [borrowing.ALL]).prediction(history)
 
 
-def _of_class(each: AgeClass, y: Series, history: History, year: int) -> tuple[Fit, bool]:
+def _of_class(each: AgeClass, y: Series, history: History, year: int) -> tuple[_Cases, bool]:
     """And whether its own siblings informed it."""
     keys: list[borrowing.Key] = [each.ocean_age, *[borrowing.YOUNGEST] * each.is_youngest]
     logs, counted = _logs_of(each.younger, history)
@@ -103,9 +128,9 @@ def _of_class(each: AgeClass, y: Series, history: History, year: int) -> tuple[F
     x = logs.at(years)
     known = np.isfinite(x)
     if not known[-1] or known.sum() <= dynamic.MIN_YEARS:
-        return _fit(history, years, y.values, [], 0, keys, each.age), False
-    fit = _fit(history, years[known], y.values[known[:-1]], [x[known]], counted, keys, each.age)
-    return fit, True
+        return _cases(history, years, y.values, {}, 0, keys, each.age), False
+    own = {"siblings": x[known]}
+    return _cases(history, years[known], y.values[known[:-1]], own, counted, keys, each.age), True
 
 
 def _from_ages(history: History, year: int) -> Prediction:
@@ -122,20 +147,24 @@ def _from_ages(history: History, year: int) -> Prediction:
         raise CannotForecastError(
             f"needs the returns by age of {year - 1}, and of {dynamic.MIN_YEARS} years before"
         )
+    fits = [cases.fit() for cases, _ in fitted]
     draws = sibling.joint_draws(
-        [StudentT(Scale.LOG, f.location, f.spread, f.degrees_of_freedom) for f, _ in fitted]
+        [StudentT(Scale.LOG, f.location, f.spread, f.degrees_of_freedom) for f in fits]
     )
     total = draws.sum(axis=0) / (1 + _CUSHION * len(classes))
     bare = (draws - _CUSHION * total).clip(0)
-    return sibling.sum_of_classes(history.cohorts, bare * (total / bare.sum(axis=0)))
+    regressions = [
+        partial(cases.described, f"ln (fish + {_CUSHION:.0%} of the run)", each.name)
+        for each, (cases, _) in zip(classes, fitted, strict=True)
+    ]
+    return sibling.sum_of_classes(history.cohorts, bare * (total / bare.sum(axis=0)), regressions)
 
 
 def _from_neighbours(history: History, year: int) -> Prediction:
     years = np.append(history.target.years, year)
     x = history.borrowed[borrowing.ALL].at(years)
     dynamic.cases_of(dynamic.transformed(history), x, year, "younger fish of its neighbours")
-    fit = _fit(history, years, history.z, [], 0, [borrowing.ALL])
-    return dynamic.prediction_of(history.scale, fit)
+    return _cases(history, years, history.z, {}, 0, [borrowing.ALL]).prediction(history)
 
 
 def _must_borrow(history: History) -> bool:

@@ -1,12 +1,16 @@
 """Dynamic linear models of a series' own level, its region's, and its spawners."""
 
+from functools import partial
+
 import numpy as np
 
 from forecasting.arrays import Bools, Floats, Ints
 from forecasting.distributions import StudentT
 from forecasting.errors import CannotForecastError
+from forecasting.fits import Describe
 from forecasting.preseason import drifting
 from forecasting.preseason.drifting import Fit, Predictor
+from forecasting.preseason.drifting_fits import described
 from forecasting.preseason.history import History
 from forecasting.preseason.model import Model, Prediction
 from forecasting.scales import Scale
@@ -20,10 +24,10 @@ OF_SPAWNERS = (0.25, 0.2)
 _USUAL_AGES = {"pink": (2,), "coho": (3,), "chum": (4,), "sockeye": (4,), "chinook": (4, 5)}
 
 
-def prediction_of(scale: Scale, fit: Fit) -> Prediction:
+def prediction_of(scale: Scale, fit: Fit, *regressions: Describe) -> Prediction:
     location = fit.location
     distribution = StudentT(scale, location, fit.spread, fit.degrees_of_freedom)
-    return Prediction(float(scale.back(np.array(location))), distribution)
+    return Prediction(float(scale.back(np.array(location))), distribution, regressions=regressions)
 
 
 def _level(series: Series, year: int, species: str | None) -> Fit:
@@ -105,8 +109,9 @@ def _spawner(history: History, year: int) -> Prediction:
     """A weak effect of the parents' numbers, with productivity left to drift."""
     x = log_parents(history, np.append(history.target.years, year))
     years, y, used = cases_of(transformed(history), x, year, "spawners")
-    fit = drifting.predict(years, y, history.species, [Predictor(x[used], *OF_SPAWNERS)])
-    return prediction_of(history.scale, fit)
+    data = years, y, history.species, [Predictor(x[used], *OF_SPAWNERS, "ln spawners")]
+    describe = partial(described, history.response, *data)
+    return prediction_of(history.scale, drifting.predict(*data), describe)
 
 
 LOCAL_LEVEL = Model("local_level", _local_level, weight=1, published=False)

@@ -35,7 +35,10 @@ def _cross_stock(name: str, exact: bool, history: History, year: int) -> Predict
         error = (error**2 + variance * (line.slope**2 + line.variance / line.squares)) ** 0.5
     distribution = StudentT(history.scale, location, error, line.degrees_of_freedom)
     note = f"from {name}" + ", whose forecast is taken as exact" * exact
-    return Prediction(float(history.scale.back(np.array(location))), distribution, note)
+    cases = np.append(history.target.years, year), np.append(logits, mean), history.z
+    describe = partial(line.described, "logit survival", f"logit survival of {name}", *cases)
+    median = float(history.scale.back(np.array(location)))
+    return Prediction(median, distribution, note, regressions=[describe])
 
 
 def _wild_scalar(

@@ -5,12 +5,16 @@
 - larkin: ln(R/S) = a − b₀ S − b₁ S₋₁ − b₂ S₋₂ − b₃ S₋₃, with each b at least 0
 """
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 from scipy.optimize import nnls
 
 from forecasting.arrays import Floats, Ints
 from forecasting.distributions import StudentT
 from forecasting.errors import CannotForecastError
+from forecasting.fits import INTERCEPT, Coefficient, Describe, Regression, standard_errors
 from forecasting.preseason.counts import log_of_fish
 from forecasting.preseason.drifting import cycle_of
 from forecasting.preseason.history import History
@@ -25,6 +29,7 @@ _ENOUGH_RETURNED = 0.3
 # An age this rare is left out when its brood is unknown, and the rest are scaled up.
 _RARE = 0.1
 _LARKIN_LAGS, _LARKIN_BROODS = 3, 12
+_PRODUCTIVITY = "ln recruits per spawner"
 
 
 def _ricker(history: History, year: int) -> Prediction:
@@ -34,9 +39,14 @@ def _ricker(history: History, year: int) -> Prediction:
     sizes = broods.spawners * np.exp(curve.intercept + curve.slope * broods.spawners)
     note = None if curve is line else "finds no density dependence, so uses mean productivity"
     parents = _parents_of(year, broods, broods.spawners)
-    return _return(
-        history, year, sizes, line.predict(parents)[1] ** 2 - line.variance, 2, note, updates=True
-    )
+
+    def describe() -> Regression:
+        y = log_of_fish(broods.recruits) - log_of_fish(broods.spawners)
+        fitted = line.described(_PRODUCTIVITY, "spawners", broods.years, broods.spawners, y)
+        return replace(fitted, note=note and "The slope is not below zero, and is not used")
+
+    of_curve = line.predict(parents)[1] ** 2 - line.variance
+    return _return(history, year, sizes, of_curve, 2, describe, note, updates=True)
 
 
 def _power(history: History, year: int) -> Prediction:
@@ -45,7 +55,8 @@ def _power(history: History, year: int) -> Prediction:
     require_broods(x + y, MIN_BROODS)
     line = Line.fit(x, y, "spawners")
     of_curve = line.predict(_parents_of(year, broods, x))[1] ** 2 - line.variance
-    return _return(history, year, np.exp(line.intercept + line.slope * x), of_curve, 2)
+    describe = partial(line.described, "ln recruits", "ln spawners", broods.years, x, y)
+    return _return(history, year, np.exp(line.intercept + line.slope * x), of_curve, 2, describe)
 
 
 def _larkin(history: History, year: int) -> Prediction:
@@ -53,12 +64,29 @@ def _larkin(history: History, year: int) -> Prediction:
     x = history.spawners.at(broods.years[:, None] - np.arange(_LARKIN_LAGS + 1))
     y = log_of_fish(broods.recruits) - log_of_fish(broods.spawners)
     known = require_broods(x.sum(axis=1) + y, _LARKIN_BROODS)
-    x = (x - x[known].mean(axis=0)) / x[known].mean()
-    mean = y[known].mean()
-    slopes, misfit = nnls(-x[known], y[known] - mean)
-    count = 1 + int(np.count_nonzero(slopes))
-    of_curve = misfit**2 / (known.sum() - count) * count / known.sum()
-    return _return(history, year, broods.spawners * np.exp(mean - x @ slopes), of_curve, count)
+    centre, size, mean = x[known].mean(axis=0), x[known].mean(), y[known].mean()
+    scaled, misfit = nnls((centre - x[known]) / size, y[known] - mean)
+    slopes = -scaled / size
+    intercept, count = mean - centre @ slopes, 1 + int(np.count_nonzero(slopes))
+    variance = misfit**2 / (known.sum() - count)
+
+    def describe() -> Regression:
+        names = ["spawners", *(f"spawners of the year − {n + 1}" for n in range(_LARKIN_LAGS))]
+        design = np.column_stack([np.ones(known.sum()), x[known][:, slopes != 0]])
+        errors = iter(standard_errors(design, variance))
+        coefficients = [
+            Coefficient(
+                name, float(value) + 0, next(errors) if value or name == INTERCEPT else None
+            )
+            for name, value in zip([INTERCEPT, *names], [intercept, *slopes], strict=True)
+        ]
+        predictors = dict(zip(names, x.T, strict=True))
+        return Regression.linear(
+            _PRODUCTIVITY, coefficients, variance**0.5, broods.years, predictors, y
+        )
+
+    sizes = broods.spawners * np.exp(intercept + x @ slopes)
+    return _return(history, year, sizes, variance * count / known.sum(), count, describe)
 
 
 def _parents_of(year: int, broods: BroodTable, values: Floats) -> float:
@@ -74,6 +102,7 @@ def _return(
     sizes: Floats,
     variance_of_curve: float,
     coefficients: int,
+    describe: Describe,
     note: str | None = None,
     updates: bool = False,
 ) -> Prediction:
@@ -91,7 +120,7 @@ def _return(
     freedom = len(errors) - coefficients
     spread = float(errors @ errors / freedom + variance_of_curve) ** 0.5
     distribution = StudentT(Scale.LOG, np.log(expected[-1]), spread, freedom)
-    return Prediction(float(expected[-1]), distribution, note)
+    return Prediction(float(expected[-1]), distribution, note, regressions=[describe])
 
 
 def _without_density_dependence(line: Line) -> Line:

@@ -10,6 +10,7 @@ from scipy.special import chdtri, ndtri
 from forecasting.arrays import Floats
 from forecasting.distributions import CEILING, Draws, StudentT, Tabulated
 from forecasting.errors import CannotForecastError
+from forecasting.fits import Describe
 from forecasting.importance import even_points
 from forecasting.preseason.cohorts import Cohorts
 from forecasting.preseason.counts import log_of_fish, ones_as_none
@@ -66,12 +67,16 @@ def _from_jacks(published: PublishedLine | None, history: History, year: int) ->
         raise CannotForecastError("predicts more adults than there were smolts")
     ceiling = 1.0 if is_rate else CEILING
     distribution = StudentT(Scale.LOG, location, error, line.degrees_of_freedom, ceiling)
-    return Prediction(float(np.exp(location)), distribution, note)
+    predictor = f"ln {'jacks' if published else history.younger_name}"
+    cases = np.append(years, year), np.append(x, np.log(jacks)), y
+    describe = partial(line.described, "ln adults", predictor, *cases)
+    return Prediction(float(np.exp(location)), distribution, note, regressions=[describe])
 
 
 def _from_ages(history: History, year: int) -> Prediction:
     """Each class from its siblings, and one that has none by its three-year average."""
     parts, errors = [], []
+    regressions: list[Describe] = []
 
     def logs(fish: Series, lag: int) -> Series:
         return Series(
@@ -92,11 +97,13 @@ def _from_ages(history: History, year: int) -> Prediction:
         x = younger.at(series.years)
         line = Line.fit(x, series.values, f"ages {each.age - 1} and {each.age}")
         parts.append(StudentT(Scale.LOG, *line.predict(latest), line.degrees_of_freedom))
+        cases = np.append(series.years, year), np.append(x, latest), series.values
+        regressions.append(partial(line.described, "ln fish", "ln siblings", *cases, each.name))
         residuals = series.values - line.intercept - line.slope * x
         errors.append(Series(series.years, residuals / (line.variance**0.5 + 1e-12)))
     if not errors:
         raise CannotForecastError("needs returns at two successive ages")
-    return sum_of_classes(history.cohorts, joint_draws(parts, _correlation(errors)))
+    return sum_of_classes(history.cohorts, joint_draws(parts, _correlation(errors)), regressions)
 
 
 def _three_year_average(logs: Series) -> StudentT:
@@ -123,7 +130,7 @@ def joint_draws(parts: Sequence[StudentT], correlation: float = USUAL_CORRELATIO
     return np.asarray(np.exp(np.minimum(locations + spreads * mixed, np.log(CEILING))))
 
 
-def sum_of_classes(cohorts: Cohorts, draws: Floats) -> Prediction:
+def sum_of_classes(cohorts: Cohorts, draws: Floats, regressions: Sequence[Describe]) -> Prediction:
     """Adding the classes' bounds, and not their draws, would give far too wide an interval."""
     ages = np.array([each.age for each in cohorts.classes])
     total = np.sort(draws.sum(axis=0) + cohorts.rare)
@@ -131,6 +138,7 @@ def sum_of_classes(cohorts: Cohorts, draws: Floats) -> Prediction:
         float(total[_DRAWS // 2 - 1 : _DRAWS // 2 + 1].mean()),
         Tabulated(total, np.full(_DRAWS, 1 / _DRAWS)),
         by_age={age: Draws(draws[ages == age].sum(axis=0)) for age in np.unique(ages).tolist()},
+        regressions=regressions,
     )
 
 

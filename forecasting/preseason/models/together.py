@@ -6,6 +6,7 @@ either narrow or wide, and the record decides between the two.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from forecasting.arrays import Floats, Ints
 from forecasting.errors import CannotForecastError
 from forecasting.preseason import drifting
 from forecasting.preseason.drifting import Predictor
+from forecasting.preseason.drifting_fits import described
 from forecasting.preseason.history import History
 from forecasting.preseason.line import MIN_CASES
 from forecasting.preseason.model import Model, Prediction
@@ -52,18 +54,17 @@ def _predict(history: History, year: int) -> Prediction:
     known = np.asarray(np.isfinite(covariates).any(axis=0))
     # A covariate counts as average in a year that lacks it.
     filled = [np.nan_to_num(x[known]) for x in covariates]
-    fits = [
-        drifting.predict(
-            years[known],
-            history.z[known[:-1]],
-            history.species,
-            [Predictor(x, 0, sd / len(filled) ** 0.5) for x in filled],
-        )
+    data = years[known], history.z[known[:-1]], history.species
+    priors = [
+        [
+            Predictor(x, 0, sd / len(filled) ** 0.5, f"{name}, standardised")
+            for name, x in zip(by_name, filled, strict=True)
+        ]
         for sd in (_IF_NOISE, _IF_GOOD)
     ]
-    return replace(
-        prediction_of(history.scale, drifting.average(fits)), note="; ".join(notes) or None
-    )
+    fit = drifting.average([drifting.predict(*data, prior) for prior in priors])
+    describe = partial(described, history.response, *data, *priors)
+    return replace(prediction_of(history.scale, fit, describe), note="; ".join(notes) or None)
 
 
 MODEL = Model(
