@@ -174,7 +174,8 @@ def _posterior(log_prior: Floats, evidence: Sequence[_Evidence], stride: int) ->
 
 
 def _rates(evidence: _Evidence, survival_weights: Floats, year: int) -> FisheryRates:
-    weights = (survival_weights / evidence.joint.sum(axis=1)) @ evidence.joint
+    by_survival = survival_weights / evidence.joint.sum(axis=1)
+    weights = by_survival @ evidence.joint
     factors, catchability = np.exp(LOG_FACTORS), evidence.pattern.catchability
     to_date, in_season = (
         Tabulated(-np.expm1(-factors * (catchability @ effort)), weights)
@@ -186,4 +187,9 @@ def _rates(evidence: _Evidence, survival_weights: Floats, year: int) -> FisheryR
         Catchability(int(first), int(last), Tabulated(factors * mean, weights))
         for first, last, mean in zip(season.first_week, season.last_week, means, strict=True)
     ]
-    return FisheryRates(evidence.fishery, lambda: periods, to_date, in_season)
+
+    def expected_tags() -> Floats:
+        survived = (by_survival * _SURVIVALS) @ evidence.joint
+        return np.asarray(survived @ evidence.pattern.exposures(season))
+
+    return FisheryRates(evidence.fishery, lambda: periods, to_date, in_season, expected_tags)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from forecasting.arrays import Floats
 from forecasting.distributions import Tabulated
 
 Objective = Literal["likelihood", "normal", "multivariate"]
@@ -38,13 +39,15 @@ class Catchability:
 class FisheryRates:
     """The share of the survivors that a fishery has taken, and will take at its usual effort.
 
-    Its `catchability` is worked out only when it is asked for.
+    Its `catchability`, and the `expected_tags` of each of the season's counts, are worked out only
+    when they are asked for.
     """
 
     fishery: str
     catchability: Callable[[], Sequence[Catchability]]
     exploitation_to_date: Tabulated
     exploitation_in_season: Tabulated
+    expected_tags: Callable[[], Floats]
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from forecasting.arrays import Floats
 from forecasting.distributions import Tabulated
 from forecasting.errors import CannotForecastError
 from forecasting.tags import priors
-from forecasting.tags.equations import Removal, StockData
+from forecasting.tags.equations import Removal, StockData, share_caught
 from forecasting.tags.history import TagHistory
 from forecasting.tags.model import (
     Assumptions,
@@ -52,9 +53,18 @@ def forecast(
             for weeks, values in zip(spans, catchability.T, strict=True)
         ]
 
+    survival = expit(draws.logit_survival[:, -1, 0])
+
+    def expected_tags() -> Floats:
+        rows = history.catches[setup.fishery]
+        now = rows.year == year
+        efforts = (each[now] @ stock.in_period for each in (rows.effort_before, rows.effort_during))
+        shares = (draws.weights * survival) @ share_caught(catchability, *efforts)
+        return np.asarray(shares / draws.weights.sum() * (rows.tagged * rows.share_sampled)[now])
+
     return SurvivalPosterior(
-        survival=Tabulated.of(expit(draws.logit_survival[:, -1, 0]), draws.weights),
-        fisheries=[FisheryRates(setup.fishery, periods, to_date, in_season)],
+        survival=Tabulated.of(survival, draws.weights),
+        fisheries=[FisheryRates(setup.fishery, periods, to_date, in_season, expected_tags)],
         numerical_error=0.5 / draws.effective**0.5,
         notes=setup.notes,
     )

@@ -8,7 +8,8 @@ Kalman filter runs for each drift and noise on a grid, and they and the slopes a
 well each predicted. A useless index has b = 0, and then says nothing more of the run.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -16,6 +17,7 @@ from scipy.special import ndtri, stdtrit
 
 from forecasting.arrays import Floats, Ints
 from forecasting.densities import student
+from forecasting.fits import INTERCEPT, Coefficient, Regression
 from forecasting.testfishery.copies import DISCOUNT
 
 _DRIFT, _NOISE = np.array([*product(np.geomspace(0.03, 0.6, 6), np.geomspace(0.05, 1.5, 8))]).T
@@ -34,13 +36,15 @@ _SCALE_OF_T = float(ndtri(0.9) / stdtrit(_HEAVY_TAILS, 0.9))
 
 @dataclass(frozen=True)
 class Lines:
-    """By day and line: its chance, its level a and the standard deviation of z about it."""
+    """By day and line: its chance, its level a, the standard deviation of z about it, and
+    the variance of the noise alone."""
 
     slopes: Floats
     shared: Floats
     chances: Floats
     levels: Floats
     sds: Floats
+    noises: Floats
 
     @property
     def earned(self) -> Floats:
@@ -65,6 +69,26 @@ class Lines:
         mean = (self.chances * means).sum(axis=1)
         variances = self.sds**2 + self.slopes**2 * variance + (means - mean[:, None]) ** 2
         return mean, (self.chances * variances).sum(axis=1)
+
+    def described(
+        self, source: str, years: Ints, predictors: Mapping[str, Floats], z: Floats
+    ) -> Regression:
+        """The last day's lines, averaged. The `predictors` are the log run, and w if there is
+        one."""
+        chances, noises = self.chances[-1], self.noises[-1]
+
+        def averaged(term: str, values: Floats, within: Floats | float = 0) -> Coefficient:
+            mean = float(chances @ values)
+            return Coefficient(term, mean, float(chances @ (within + (values - mean) ** 2)) ** 0.5)
+
+        coefficients = [
+            averaged(INTERCEPT, self.levels[-1], self.sds[-1] ** 2 - noises),
+            *map(averaged, predictors, (self.slopes, self.shared)),
+        ]
+        error = float(chances @ noises) ** 0.5
+        fitted = Regression.linear("ln projected index", coefficients, error, years, predictors, z)
+        note = "The slope has a prior. The intercept drifts, and is that of this season"
+        return replace(fitted, part=source or fitted.part, note=note)
 
 
 def calibrate(
@@ -109,4 +133,5 @@ def calibrate(
     mean = (weights * by_line).sum(axis=1)
     variances = (variance + _NOISE**2)[..., None] + (by_line - mean[:, None]) ** 2
     sds = np.sqrt((weights * variances).sum(axis=1))
-    return Lines(slopes, shared, chances / chances.sum(axis=1, keepdims=True), mean, sds)
+    noises = _NOISE**2 @ weights
+    return Lines(slopes, shared, chances / chances.sum(axis=1, keepdims=True), mean, sds, noises)

@@ -15,6 +15,7 @@ from scipy.special import ndtri, stdtrit
 
 from forecasting.arrays import Floats, Ints
 from forecasting.densities import Densities, student
+from forecasting.fits import Describe, Regression
 from forecasting.series import Series
 from forecasting.testfishery import catchability
 from forecasting.testfishery.catchability import Lines
@@ -92,6 +93,7 @@ class _Index:
     rows: Ints
     lines: Lines
     weights: Floats
+    describe: Describe
 
 
 def drift(evidence: Evidence) -> Update:
@@ -115,7 +117,8 @@ def drift(evidence: Evidence) -> Update:
         final = shares.final(with_missed=lead.is_count)
         estimates = {FINAL_COUNT if lead.is_count else FINAL_CPUE: Estimate(final, error)}
     timings = {name: Estimate(each, error) for name, each in shares.timings().items()}
-    estimates = {RUN_SIZE: Estimate(run, error, if_average.median()), **estimates, **timings}
+    of_run = Estimate(run, error, if_average.median(), [index.describe for index in indices])
+    estimates = {RUN_SIZE: of_run, **estimates, **timings}
     return Update(evidence, estimates, passed.usual_share[rows], passed.unseen_share[rows])
 
 
@@ -145,7 +148,17 @@ def _calibrated(
         by_count,
         tuple(source.gear_changes),
     )
-    return _Index(passed, rows, lines, passed.informative[rows] * (lines.earned if counted else 1))
+
+    def describe() -> Regression:
+        predictors = {"ln run": log_runs}
+        if by_count is not None:
+            predictors["ln projected count"] = by_count[-1]
+        return lines.described(
+            source.name, years[:-1], predictors, passed.past_log_finals[rows[-1]]
+        )
+
+    weights = passed.informative[rows] * (lines.earned if counted else 1)
+    return _Index(passed, rows, lines, weights, describe)
 
 
 def _before_count(

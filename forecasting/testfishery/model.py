@@ -8,6 +8,7 @@ import numpy as np
 
 from forecasting.arrays import Floats
 from forecasting.densities import Densities
+from forecasting.fits import Describe
 from forecasting.testfishery.cpue import Season
 
 RUN_SIZE, FINAL_CPUE, TIMING, SPREAD = "run_size", "final_cpue", "timing_day", "timing_spread"
@@ -50,11 +51,13 @@ class Record:
 
 @dataclass(frozen=True)
 class Estimate:
-    """One quantity, with a row for each fished day, made from the days up to that one."""
+    """One quantity, with a row for each fished day, made from the days up to that one. The
+    `regressions` are those of the last day."""
 
     densities: Densities
     numerical_error: Floats
     median_if_average_timing: Floats | None = None
+    regressions: Sequence[Describe] = ()
 
 
 Estimates = Mapping[str, Estimate]

@@ -1,12 +1,18 @@
-"""Least squares for each day of a season, and `cpue_regression`, the classical model."""
+"""Least squares for each day of a season, and `cpue_regression`, the classical model:
 
+run = a + b × cumulative CPUE to that day + noise
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from forecasting.arrays import Floats
 from forecasting.densities import Densities, student
+from forecasting.fits import INTERCEPT, Coefficient, Regression
 from forecasting.testfishery.cpue import Season
 from forecasting.testfishery.model import FINAL_CPUE, RUN_SIZE, Estimate, Estimates, Record
 
@@ -46,6 +52,20 @@ class DailyRegression:
         error = np.sqrt(self.variance[:, None] * (1 + leverage))
         return self.mean + (offset @ self.slopes)[..., 0], error
 
+    def described(
+        self, seasons: Sequence[Season], predictors: Mapping[str, Floats], outcomes: Floats
+    ) -> Regression:
+        """On the last day. The `seasons` and `predictors` end with the one being forecast."""
+        centre, slopes, variance = self.centre[-1, 0], self.slopes[-1, :, 0], self.variance[-1]
+        of_intercept = variance * (1 / self.years + centre @ self.inverse[-1] @ centre)
+        errors = np.sqrt(variance * self.inverse[-1].diagonal())
+        coefficients = [
+            Coefficient(INTERCEPT, float(self.mean - centre @ slopes), float(of_intercept**0.5)),
+            *map(Coefficient, predictors, slopes.tolist(), errors.tolist()),
+        ]
+        years = np.array([each.year for each in seasons])
+        return Regression.linear("run", coefficients, variance**0.5, years, predictors, outcomes)
+
 
 def cpue_regression(record: Record, season: Season) -> Estimates:
     finals = np.array([other.final for other in record.seasons])
@@ -68,4 +88,6 @@ def _estimate(
     deviates = np.sinh(np.linspace(lowest, highest, 301, axis=1))
     values = (predicted + error * deviates).clip(least)
     weights = student(deviates, fit.degrees_of_freedom) * np.gradient(deviates, axis=1)
-    return Estimate(Densities.of(values, weights), np.zeros(len(values)))
+    last = {"cumulative CPUE": np.append(to_date[-1], season.final)}
+    describe = partial(fit.described, [*seasons, season], last, outcomes)
+    return Estimate(Densities.of(values, weights), np.zeros(len(values)), regressions=[describe])

@@ -12,6 +12,7 @@ from scipy.special import stdtrit
 
 from forecasting.arrays import Floats
 from forecasting.densities import Densities, student
+from forecasting.fits import Regression
 from forecasting.testfishery.cpue import Season
 from forecasting.testfishery.model import (
     FINAL_CPUE,
@@ -68,8 +69,18 @@ def time_density(record: Record, season: Season) -> Estimates:
     days = Densities.of(timing.clip(0), by_timing * support)
     spreads = Densities.of(spread, np.array([s @ w for s, w in zip(support, weights, strict=True)]))
     error = days.edge_mass() + spreads.edge_mass()
+
+    def describe() -> Regression:
+        """This season stands at its median timing."""
+        everyone = [*seasons, season]
+        predictors = {
+            "timing day": np.append([each.timing for each in seasons], days.median()[-1]),
+            "cumulative CPUE": np.concatenate([s.cumulative(season.days[-1:]) for s in everyone]),
+        }
+        return of_run.fit.described(everyone, predictors, runs)
+
     return {
-        RUN_SIZE: Estimate(run, error + run.edge_mass(), if_average.median()),
+        RUN_SIZE: Estimate(run, error + run.edge_mass(), if_average.median(), [describe]),
         FINAL_CPUE: Estimate(final, error + final.edge_mass()),
         TIMING: Estimate(days, error),
         SPREAD: Estimate(spreads, error),
