@@ -13,6 +13,10 @@ def _exploitation_years() -> Any:
     return column("The years whose mean is that rate; empty for one in the settings", optional=True)
 
 
+def _over_s_max(quantile: str) -> Any:
+    return column(f"{quantile} over s_max, which is taken as exact", "proportion", optional=True)
+
+
 class DerivedSeries(pa.DataFrameModel):
     """Escapements and returns that were not reported but built from other series. These are the
     latest values; a hindcast builds them afresh from what was known then."""
@@ -77,6 +81,12 @@ class Outlook(Quantiles):
     exploitation_rate: float = proportion("The rate assumed", optional=True)
     share_of_s_max: float = column("p50 over s_max", "proportion", optional=True)
     exploitation_years: str = _exploitation_years()
+    share_of_s_max_p05: float = _over_s_max("p05")
+    share_of_s_max_p10: float = _over_s_max("p10")
+    share_of_s_max_p25: float = _over_s_max("p25")
+    share_of_s_max_p75: float = _over_s_max("p75")
+    share_of_s_max_p90: float = _over_s_max("p90")
+    share_of_s_max_p95: float = _over_s_max("p95")
 
 
 class HarvestRisk(pa.DataFrameModel):

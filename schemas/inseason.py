@@ -78,6 +78,8 @@ class InseasonSkill(Scores):
     week: int = week_number("The statistical week scored", optional=True)
     month_day: str = column("The date scored, such as 10-15", optional=True)
     days_from_peak: int = column("The days from a season's mean timing", optional=True)
+    mre: float = column("Mean of p50 minus the outcome, in the quantity's unit", optional=True)
+    mpe: float = column("Mean of that error relative to the outcome", "proportion", optional=True)
 
 
 class SurvivalWarnings(pa.DataFrameModel):

@@ -82,6 +82,13 @@ def warning_sentence(r: Mapping[str, Any]) -> str:
     )
 
 
+def share_of_s_max(r: Mapping[str, Any], *bounds: str) -> str:
+    """With the interval between two quantiles. The results of the first release have none."""
+    low, high = (percent(r[f"share_of_s_max_{name}"]) for name in bounds)
+    interval = f" ({low.removesuffix('%')}–{high})" if low else ""
+    return f"{percent(r['share_of_s_max'])} of S_max{interval}" if r["share_of_s_max"] else ""
+
+
 def before_harvest(basis: str) -> str:
     """Lest the chance of a total return above a goal be taken for that of as many spawners."""
     return ", before any harvest" * (basis == "total_return")

@@ -71,11 +71,12 @@ def _after_fishing(
         if prediction.distribution
     }
     for row, quantiles in zip(_standings(left, chosen, record), left.values(), strict=True):
-        share = quantiles[P50] / s_max if s_max else None
+        shares = quantile_columns(quantiles / s_max) if s_max else {}
         yield (
             row
             | _described(assumed)
-            | {"quantity": "escapement_after_fishing", "share_of_s_max": share}
+            | {"quantity": "escapement_after_fishing", "share_of_s_max": shares.get("p50")}
+            | {f"share_of_s_max_{name}": share for name, share in shares.items()}
         )
 
 

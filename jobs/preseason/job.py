@@ -16,6 +16,7 @@ from jobs.preseason.backtests import override_of, recommended, run_backtest
 from jobs.preseason.inputs import subjects
 from jobs.preseason.outside import comparisons
 from jobs.preseason.subject import Subject
+from jobs.shared.fits import fit_tables
 from jobs.shared.rows import Row, joined, quantile_columns
 from jobs.shared.stock_settings import overlaid, override_note
 from schemas import results
@@ -86,7 +87,9 @@ def _compute(subject: Subject, rule: Rule, references: ReferencePointSettings) -
         "unit": subject.unit,
         "year": now.year,
     }
-    return as_results({table: [series | row for row in part] for table, part in rows.items()})
+    fits = fit_tables(series, {name: each.regressions for name, each in now.predictions.items()})
+    whole = {table: [series | row for row in part] for table, part in rows.items()}
+    return {**as_results(whole), **fits}
 
 
 def _forecasts(subject: Subject, year: YearForecast, rule: Rule) -> Iterator[Row]:

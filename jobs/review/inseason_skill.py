@@ -65,8 +65,11 @@ def _score_hindcasts(hindcasts: pl.DataFrame) -> Results:
     scale = Scale.LOGIT if hindcasts["unit"][0] == "proportion" else Scale.LOG
     quantiles, observed = hindcasts.select(QUANTILE_COLUMNS), hindcasts["observed"]
     by_case = losses(quantiles.to_numpy(), observed.to_numpy(), scale)
+    error = pl.col("p50") - pl.col("observed")
     cases = hindcasts.with_columns(
         (pl.Series(name, values, nan_to_null=True) for name, values in by_case.items()),
+        mre=error,
+        mpe=pl.when(pl.col("observed") > 0).then(error / pl.col("observed")),
         month_day=pl.when(pl.col("week").is_null()).then(pl.col("as_of").dt.strftime("%m-%d")),
     )
     scores = (
@@ -74,7 +77,7 @@ def _score_hindcasts(hindcasts: pl.DataFrame) -> Results:
         .group_by(
             "stock", "quantity", "model", "recommended", "unit", *grouping, maintain_order=True
         )
-        .agg(pl.col(list(by_case)).mean(), n=pl.len())
+        .agg(pl.col(*by_case, "mre", "mpe").mean(), n=pl.len())
         .with_columns(pl.col("rmse").sqrt())
         for grouping in ([], ["week"], ["month_day"], ["days_from_peak"])
     )

@@ -17,6 +17,7 @@ from jobs.shared.flags import doubt_note, flag_advisories
 from jobs.shared.rows import Row, accuracy_columns, joined, quantile_columns
 from jobs.shared.stock_settings import override_note
 from jobs.tags.inputs import TaggedStock, tagged_stocks
+from schemas.fits import TAG_FITS
 from schemas.inseason import (
     FISHERY_RATES,
     INSEASON_FORECASTS,
@@ -115,9 +116,28 @@ def _compute(season: _Season) -> Results:
         INSEASON_HINDCASTS: INSEASON_HINDCASTS.frame(forecasts * is_past),
         SURVIVAL_WARNINGS: SURVIVAL_WARNINGS.frame(warnings),
         FISHERY_RATES: FISHERY_RATES.frame(rates),
+        TAG_FITS: TAG_FITS.frame(list(_fitted_tags(season, weeks[-1]))),
         ADVISORIES: ADVISORIES.frame(_flags(season, weeks[-1], forecasts)),
         SKIPPED_MODELS: SKIPPED_MODELS.frame(skipped * season.is_latest),
     }
+
+
+def _fitted_tags(season: _Season, last: WeekForecast) -> Iterator[Row]:
+    for model, posterior in last.posteriors.items():
+        identity = _identity(season, last, model)
+        for rates in posterior.fisheries:
+            rows = season.stock.history.catches[rates.fishery]
+            rows = rows.where(rows.year == season.year)
+            columns = (rows.first_week, rows.last_week, rows.tags, rates.expected_tags())
+            for week, last_week, tags, fitted in zip(*(c.tolist() for c in columns), strict=True):
+                yield identity | {
+                    "fishery": rates.fishery,
+                    "week": week,
+                    "last_week": last_week,
+                    "observed": tags,
+                    "fitted": fitted,
+                    "residual": (tags - fitted) / fitted**0.5 if fitted else None,
+                }
 
 
 def _flags(season: _Season, last: WeekForecast, forecasts: list[Row]) -> list[Row]:

@@ -11,6 +11,7 @@ from forecasting.errors import CannotForecastError
 from forecasting.testfishery.backtest import MODELS, RECOMMENDED, SeasonData
 from forecasting.testfishery.model import RUN_SIZE
 from jobs.engine.task import Job, Results, Task
+from jobs.shared.fits import fit_tables
 from jobs.shared.flags import flag_advisories
 from jobs.testfishery.feeds import feeds
 from jobs.testfishery.harvest_rules import goal_chances, harvest_advice
@@ -59,6 +60,10 @@ def _results(
     )
     if season.is_latest:
         yield INSEASON_FORECASTS, updates
+        series = {"stock": season.stock, "quantity": RUN_SIZE, "year": season.year}
+        for each in answers:
+            regressions = {each.model: each.estimates[RUN_SIZE].regressions}
+            yield from fit_tables(series | {"as_of": each.days["as_of"][-1]}, regressions).items()
     if not season.is_latest or season.observed_run is not None:
         yield INSEASON_HINDCASTS, updates
     yield ADVISORIES, _flags(season, answers[0])
