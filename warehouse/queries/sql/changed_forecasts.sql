@@ -6,6 +6,8 @@ SELECT
     old.warning AS warning_before, new.warning AS warning_after
 FROM ({before}) AS old
 FULL JOIN ({after}) AS new USING (stock, quantity, year, in_season, unit)
-WHERE (old.model, old.as_of, old.p10, old.p50, old.p90, old.warning)
-    IS DISTINCT FROM (new.model, new.as_of, new.p10, new.p50, new.p90, new.warning)
+WHERE (old.model, old.as_of, old.warning) IS DISTINCT FROM (new.model, new.as_of, new.warning)
+    -- The last digits may differ between versions and machines.
+    OR greatest(abs(new.p10 - old.p10), abs(new.p50 - old.p50), abs(new.p90 - old.p90))
+        > 1e-9 * new.p90
 ORDER BY in_season DESC, stock, quantity, year
