@@ -87,7 +87,7 @@ class History:
     @property
     def response(self) -> str:
         """What `z` is, in a regression's description."""
-        return "ln fish" if self.scale is Scale.LOG else "logit rate"
+        return "ln(fish)" if self.scale is Scale.LOG else "logit(rate)"
 
     @property
     def younger_name(self) -> str:

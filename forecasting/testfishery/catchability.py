@@ -86,7 +86,7 @@ class Lines:
             *map(averaged, predictors, (self.slopes, self.shared)),
         ]
         error = float(chances @ noises) ** 0.5
-        fitted = Regression.linear("ln projected index", coefficients, error, years, predictors, z)
+        fitted = Regression.linear("ln(projected index)", coefficients, error, years, predictors, z)
         note = "The slope has a prior. The intercept drifts, and is that of this season"
         return replace(fitted, part=source or fitted.part, note=note)
 

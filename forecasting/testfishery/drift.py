@@ -150,9 +150,9 @@ def _calibrated(
     )
 
     def describe() -> Regression:
-        predictors = {"ln run": log_runs}
+        predictors = {"ln(run)": log_runs}
         if by_count is not None:
-            predictors["ln projected count"] = by_count[-1]
+            predictors["ln(projected count)"] = by_count[-1]
         return lines.described(
             source.name, years[:-1], predictors, passed.past_log_finals[rows[-1]]
         )

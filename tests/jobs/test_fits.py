@@ -37,7 +37,7 @@ def stored(user, *fit):
 def test_the_stored_coefficients_are_those_of_the_southern_table_8(demo, stock, line, adults):
     fit = stock, "marine_survival", "sibling"
     terms = stored(demo, *fit)
-    assert (terms["intercept"][0], terms["ln jacks"][0]) == pytest.approx(line, abs=0.001)
+    assert (terms["intercept"][0], terms["ln(jacks)"][0]) == pytest.approx(line, abs=0.001)
     ahead = f"FROM model_fit_points WHERE {ONE_FIT.format(*fit)} AND observed IS NULL"
     assert demo.value(f"SELECT exp(fitted) {ahead}") == pytest.approx(adults, abs=1.5)
 
@@ -47,7 +47,7 @@ def test_the_stored_coefficients_are_those_of_the_northern_toboggan_regression(u
     user.set('[stocks.Toboggan]\ncross_stock = { stock = "Lachmach" }')
     user.run("refresh")
     terms = stored(user, "Toboggan", "marine_survival", "cross_stock")
-    found = terms["logit survival of Lachmach"][0], terms["intercept"][0]
+    found = terms["logit(survival of Lachmach)"][0], terms["intercept"][0]
     assert found == pytest.approx((0.884, -1.414), abs=0.001)
 
 

@@ -72,7 +72,7 @@ def _further(
         if (known := np.isfinite(parents))[-1] and known.sum() > dynamic.MIN_YEARS:
             mean, sd = dynamic.OF_SPAWNERS
             filled = np.where(known, parents, parents[known].mean())
-            yield Predictor(filled, unsaid * mean, sd, "ln spawners")
+            yield Predictor(filled, unsaid * mean, sd, "ln(spawners)")
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _cases(
     keys: Sequence[borrowing.Key],
     age: int | None = None,
 ) -> _Cases:
-    predictors = [Predictor(x, *_OF_SIBLINGS, f"ln {name}") for name, x in own.items()]
+    predictors = [Predictor(x, *_OF_SIBLINGS, f"ln({name})") for name, x in own.items()]
     predictors += _further(history, years, keys, age, counted)
     species = None if counted >= _WELL_COUNTED else history.species
     return _Cases(years, y, species, predictors)
@@ -154,7 +154,7 @@ def _from_ages(history: History, year: int) -> Prediction:
     total = draws.sum(axis=0) / (1 + _CUSHION * len(classes))
     bare = (draws - _CUSHION * total).clip(0)
     regressions = [
-        partial(cases.described, f"ln (fish + {_CUSHION:.0%} of the run)", each.name)
+        partial(cases.described, f"ln(fish + {_CUSHION:.0%} of the run)", each.name)
         for each, (cases, _) in zip(classes, fitted, strict=True)
     ]
     return sibling.sum_of_classes(history.cohorts, bare * (total / bare.sum(axis=0)), regressions)

@@ -109,7 +109,7 @@ def _spawner(history: History, year: int) -> Prediction:
     """A weak effect of the parents' numbers, with productivity left to drift."""
     x = log_parents(history, np.append(history.target.years, year))
     years, y, used = cases_of(transformed(history), x, year, "spawners")
-    data = years, y, history.species, [Predictor(x[used], *OF_SPAWNERS, "ln spawners")]
+    data = years, y, history.species, [Predictor(x[used], *OF_SPAWNERS, "ln(spawners)")]
     describe = partial(described, history.response, *data)
     return prediction_of(history.scale, drifting.predict(*data), describe)
 

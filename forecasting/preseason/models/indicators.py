@@ -36,7 +36,7 @@ def _cross_stock(name: str, exact: bool, history: History, year: int) -> Predict
     distribution = StudentT(history.scale, location, error, line.degrees_of_freedom)
     note = f"from {name}" + ", whose forecast is taken as exact" * exact
     cases = np.append(history.target.years, year), np.append(logits, mean), history.z
-    describe = partial(line.described, "logit survival", f"logit survival of {name}", *cases)
+    describe = partial(line.described, "logit(survival)", f"logit(survival of {name})", *cases)
     median = float(history.scale.back(np.array(location)))
     return Prediction(median, distribution, note, regressions=[describe])
 

@@ -29,7 +29,7 @@ _ENOUGH_RETURNED = 0.3
 # An age this rare is left out when its brood is unknown, and the rest are scaled up.
 _RARE = 0.1
 _LARKIN_LAGS, _LARKIN_BROODS = 3, 12
-_PRODUCTIVITY = "ln recruits per spawner"
+_PRODUCTIVITY = "ln(recruits per spawner)"
 
 
 def _ricker(history: History, year: int) -> Prediction:
@@ -55,7 +55,7 @@ def _power(history: History, year: int) -> Prediction:
     require_broods(x + y, MIN_BROODS)
     line = Line.fit(x, y, "spawners")
     of_curve = line.predict(_parents_of(year, broods, x))[1] ** 2 - line.variance
-    describe = partial(line.described, "ln recruits", "ln spawners", broods.years, x, y)
+    describe = partial(line.described, "ln(recruits)", "ln(spawners)", broods.years, x, y)
     return _return(history, year, np.exp(line.intercept + line.slope * x), of_curve, 2, describe)
 
 

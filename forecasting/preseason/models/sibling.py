@@ -67,9 +67,9 @@ def _from_jacks(published: PublishedLine | None, history: History, year: int) ->
         raise CannotForecastError("predicts more adults than there were smolts")
     ceiling = 1.0 if is_rate else CEILING
     distribution = StudentT(Scale.LOG, location, error, line.degrees_of_freedom, ceiling)
-    predictor = f"ln {'jacks' if published else history.younger_name}"
+    predictor = f"ln({'jacks' if published else history.younger_name})"
     cases = np.append(years, year), np.append(x, np.log(jacks)), y
-    describe = partial(line.described, "ln adults", predictor, *cases)
+    describe = partial(line.described, "ln(adults)", predictor, *cases)
     return Prediction(float(np.exp(location)), distribution, note, regressions=[describe])
 
 
@@ -98,7 +98,7 @@ def _from_ages(history: History, year: int) -> Prediction:
         line = Line.fit(x, series.values, f"ages {each.age - 1} and {each.age}")
         parts.append(StudentT(Scale.LOG, *line.predict(latest), line.degrees_of_freedom))
         cases = np.append(series.years, year), np.append(x, latest), series.values
-        regressions.append(partial(line.described, "ln fish", "ln siblings", *cases, each.name))
+        regressions.append(partial(line.described, "ln(fish)", "ln(siblings)", *cases, each.name))
         residuals = series.values - line.intercept - line.slope * x
         errors.append(Series(series.years, residuals / (line.variance**0.5 + 1e-12)))
     if not errors:
