@@ -90,3 +90,20 @@ def published(name):
 
 def blocks(page, language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+HOSTILE_NAMES = (
+    "</script><img src=x onerror=alert(1)>",
+    '=1+1<b>\'; -- & {{ 7*7 }} \\ "é" 100% #1',
+    "__proto__",
+)
+
+
+def hostile_csv(header, row):
+    """`row` has a place for the name, the year and the fish."""
+    rows = (
+        row.format(name='"{}"'.format(name.replace('"', '""')), year=year, fish=fish)
+        for name in HOSTILE_NAMES
+        for year, fish in enumerate(FISH, start=2000)
+    )
+    return "\n".join([header, *rows])

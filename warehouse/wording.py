@@ -82,6 +82,15 @@ def warning_sentence(r: Mapping[str, Any]) -> str:
     )
 
 
+def reference_points(r: Mapping[str, Any]) -> str:
+    if r["reason"]:
+        return f"No reference points: {r['reason']}."
+    return (
+        f"From {r['broods']} broods: S_MSY {amount(r['s_msy'], 'fish')}, "
+        f"S_max {amount(r['s_max'], 'fish')}, u_MSY {percent(r['u_msy'])}."
+    )
+
+
 def share_of_s_max(r: Mapping[str, Any], *bounds: str) -> str:
     """With the interval between two quantiles. The results of the first release have none."""
     low, high = (percent(r[f"share_of_s_max_{name}"]) for name in bounds)

@@ -116,6 +116,11 @@ class Workspace:
         return self.store_folder / "notices.json"
 
     @property
+    def issues(self) -> Path:
+        """Lists the runs that were exported or reported."""
+        return self.store_folder / "issues.jsonl"
+
+    @property
     def downloads(self) -> Path:
         return self.root / "downloads"
 

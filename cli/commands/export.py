@@ -1,5 +1,6 @@
 """Issuing results to others: `export` and `report`."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -39,8 +40,11 @@ def export(
         Literal["csv", "parquet", "xlsx"], typer.Option("--format", help="Kind of file.")
     ] = "csv",
     hubverse: Annotated[
-        bool, typer.Option("--hubverse", help="Add the hubverse quantile layout.")
+        bool, typer.Option("--hubverse", help="Add the hubverse's table and folders.")
     ] = False,
+    team: Annotated[
+        str, typer.Option("--team", metavar="NAME", help="The team's name in a hub.")
+    ] = "salmoncast",
     final: FinalOption = False,
     simulated: SimulatedOption = False,
 ) -> None:
@@ -51,13 +55,16 @@ def export(
     workspace = workspace_of(context)
     if folder and folder.suffix.lower() in (".csv", ".parquet", ".xlsx"):
         raise typer.BadParameter("An export is a folder. Name one, and choose files with --format.")
+    if not re.fullmatch("[A-Za-z0-9_]{1,40}", team):
+        raise typer.BadParameter("A team's name has only letters, digits and underscores.")
     with open_published(workspace) as db:
         cautions = _cautions(db, workspace, final)
         folder = folder or new_folder(db, workspace)
         counts = export(
             db,
+            workspace,
             folder,
-            Issue(_spelled(db, stocks), year, final, simulated, format, hubverse, cautions),
+            Issue(_spelled(db, stocks), year, final, simulated, format, hubverse, cautions, team),
         )
     listed = (f"{name} ({counted(rows, 'row')})" for name, rows in counts.items())
     say(f"Issued {', '.join(listed)}.")
@@ -67,27 +74,38 @@ def export(
 def report(
     context: typer.Context,
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="By default, exports/bulletin.html.")
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]", help="An .html or .docx file. By default, exports/bulletin.html."
+        ),
     ] = None,
     stocks: StocksOption = None,
     final: FinalOption = False,
     simulated: SimulatedOption = False,
+    since: Annotated[
+        int | None,
+        typer.Option(
+            "--since",
+            metavar="RUN",
+            min=1,
+            help="Tell the changes since this run, not since the last issue.",
+        ),
+    ] = None,
 ) -> None:
-    """Write a bulletin, as one HTML file."""
-    from jobs.issuing.bulletin import write_report
+    """Write the bulletin as a web page, or the forecast document for Word."""
     from jobs.issuing.issue import Issue
+    from jobs.issuing.report import write_report
 
     workspace = workspace_of(context)
     file = file / workspace.bulletin.name if file and file.is_dir() else file or workspace.bulletin
-    if file.suffix.lower() not in (".html", ".htm"):
+    if file.suffix.lower() not in (".html", ".htm", ".docx"):
         raise typer.BadParameter(
-            "The bulletin is an .html file. For a PDF, print it from a browser."
+            "A report is an .html or .docx file. For a PDF, print either of them."
         )
     with open_published(workspace) as db:
         cautions = _cautions(db, workspace, final)
-        write_report(
-            db, file, Issue(_spelled(db, stocks), None, final, simulated, cautions=cautions)
-        )
+        issue = Issue(_spelled(db, stocks), None, final, simulated, cautions=cautions)
+        write_report(db, workspace, file, issue, since)
     print(file)
 
 

@@ -4,7 +4,7 @@ from cli.views.records import grouped
 from cli.views.terminal import paragraph, table
 from warehouse.queries.preseason import Assessment
 from warehouse.queries.published import Rows
-from warehouse.wording import amount, chance, percent, share_of_s_max, span
+from warehouse.wording import amount, chance, percent, reference_points, share_of_s_max, span
 
 _ADDED_RATES = (0, 0.05, 0.1, 0.2, 0.3, 0.5)
 
@@ -30,12 +30,7 @@ def assessment(found: Assessment) -> None:
             + "."
         )
     for r in found.reference_points.records():
-        paragraph(
-            f"No reference points: {r['reason']}."
-            if r["reason"]
-            else f"From {r['broods']} broods: S_MSY {amount(r['s_msy'], 'fish')}, "
-            f"S_max {amount(r['s_max'], 'fish')}, u_MSY {percent(r['u_msy'])}."
-        )
+        paragraph(reference_points(r))
     _risks(found.risks)
     for stock, note in found.other_data_sets.values:
         paragraph(f"{stock} is another data set for these fish{f': {note}' if note else ''}.")

@@ -1,1 +1,1 @@
-"""What goes to other people: exported tables and the bulletin."""
+"""What goes to other people: exported tables, the bulletin and the forecast document."""

@@ -1,4 +1,4 @@
-"""The description that goes with an export, in Frictionless's Data Package format."""
+"""The description that goes with an export, as a Frictionless Data Package of version 2."""
 
 import hashlib
 import json
@@ -22,6 +22,7 @@ def write_package(
     folder: Path, files: Mapping[Table, str], issue: Issue, provenance: Provenance
 ) -> None:
     package = {
+        "$schema": "https://datapackage.org/profiles/2.0/datapackage.json",
         "name": f"salmoncast-run-{provenance.run_id}",
         "title": f"Salmon forecasts, {issue.status}, issued {provenance.issue_date}",
         "description": "Use the recommended rows. pNN has an NN% chance of a lower outcome.",
@@ -47,12 +48,14 @@ def _resource(table: Table, file: Path) -> dict[str, object]:
     ]
     by_format: dict[str, dict[str, object]] = {
         "csv": {**checks, "encoding": "utf-8"},
-        "xlsx": {**checks, "dialect": {"excel": {"sheet": table.name}}},
+        # The standard has sheetName. The Python validator still looks under excel.
+        "xlsx": {**checks, "dialect": {"sheetName": table.name, "excel": {"sheet": table.name}}},
         # The validator reads Parquet through pandas. It hashes nothing, and finds nan for empty.
         "parquet": {"sha256": digest, "schema": {"fields": fields, "missingValues": ["", "nan"]}},
     }
     return {
         "name": table.name,
+        "type": "table",
         "path": file.name,
         "format": format,
         "description": table.description,

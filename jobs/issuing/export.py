@@ -10,7 +10,9 @@ from duckdb import DuckDBPyConnection
 
 from jobs.issuing.data_package import write_package
 from jobs.issuing.export_files import write_tables
+from jobs.issuing.hub import long_table, write_hub
 from jobs.issuing.issue import IS_SIMULATED, Issue, Provenance
+from jobs.issuing.past_issues import remember
 from schemas import inseason, results, testfishery
 from schemas.bookkeeping import COMPUTED_ROW
 from schemas.issued import CAVEATS, HUBVERSE, ISSUED_ROW
@@ -43,19 +45,28 @@ def new_folder(db: DuckDBPyConnection, workspace: Workspace) -> Path:
     return workspace.exports / f"{now():%Y-%m-%dT%H%M%S}Z-run-{Provenance.of(db).run_id}"
 
 
-def export(db: DuckDBPyConnection, folder: Path, issue: Issue) -> Mapping[str, int]:
+def export(
+    db: DuckDBPyConnection, workspace: Workspace, folder: Path, issue: Issue
+) -> Mapping[str, int]:
     """Write the folder whole or not at all, and return each table's number of rows."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UserError(f"{folder} exists, and what was issued never changes. Name a new folder.")
     issue.check(db)
     provenance = Provenance.of(db)
-    tables = {table: rows for table, rows in _issued_tables(db, issue, provenance) if len(rows)}
+    issued = dict(_issued_tables(db, issue, provenance))
+    tables = {table: rows for table, rows in issued.items() if len(rows)}
     if not tables:
         raise UserError("No results match, so nothing was exported. Past years are not issued.")
     unfinished = folder.resolve().with_name(f".{folder.resolve().name}.part")
     shutil.rmtree(unfinished, ignore_errors=True)
     unfinished.mkdir(parents=True)
     try:
+        if issue.hubverse:
+            forecasts = pl.concat(
+                (rows for rows in issued.values() if "p50" in rows), how="diagonal"
+            )
+            write_hub(unfinished, long := long_table(forecasts, issue.team), issue.team)
+            tables[HUBVERSE] = HUBVERSE.conform(long)
         files = write_tables(unfinished, tables, issue.format)
         write_package(unfinished, files, issue, provenance)
         if folder.exists():
@@ -63,6 +74,7 @@ def export(db: DuckDBPyConnection, folder: Path, issue: Issue) -> Mapping[str, i
         unfinished.rename(folder)
     finally:
         shutil.rmtree(unfinished, ignore_errors=True)
+    remember(db, workspace, issue)
     return {table.name: len(rows) for table, rows in tables.items()}
 
 
@@ -71,7 +83,6 @@ def _issued_tables(
 ) -> Iterator[tuple[Table, pl.DataFrame]]:
     chosen, parameters = issue.chosen
     year = f"year = {issue.year}" if issue.year else "true"
-    quantiles = []
     for table in _TABLES:
         source, added = table.name, (*ISSUED_ROW, COMPUTED_ROW[0], CAVEATS)
         if table in _SUBJECTS:
@@ -104,27 +115,4 @@ def _issued_tables(
             ).replace("", None),
         )
         described = replace(table, added=added)
-        quantiles += [rows] * ("p50" in rows)
         yield described, rows.select(described.column_names)
-    if issue.hubverse:
-        yield HUBVERSE, _hubverse(pl.concat(quantiles, how="diagonal"))
-
-
-def _hubverse(rows: pl.DataFrame) -> pl.DataFrame:
-    in_season = (
-        pl.when(pl.col("as_of").is_not_null()).then(pl.lit("in_season_")).otherwise(pl.lit(""))
-    )
-    long = rows.unpivot(
-        list(results.QUANTILE_COLUMNS), index=[*results.FORECAST_KEY, "as_of", "issue_date"]
-    )
-    return HUBVERSE.conform(
-        long.with_columns(
-            model_id="salmoncast-" + pl.col("model"),
-            origin_date=pl.coalesce("as_of", "issue_date"),
-            location="stock",
-            target=in_season + pl.col("quantity"),
-            target_year="year",
-            output_type=pl.lit("quantile"),
-            output_type_id=(pl.col("variable").str.slice(1).cast(pl.Float64) / 100).round(2),
-        )
-    ).sort(pl.exclude("value"))

@@ -27,16 +27,20 @@ def write_tables(
         if format == "parquet":
             rows.write_parquet(folder / f"{table.name}.parquet")
         else:
-            text = pl.col(pl.String)
-            is_formula = text.str.head(1).is_in(FORMULA_STARTS)
-            guarded = pl.when(is_formula).then("'" + text).otherwise(text).name.keep()
-            rows.with_columns(guarded).write_csv(folder / f"{table.name}.csv")
+            as_text(rows).write_csv(folder / f"{table.name}.csv")
     return {table: f"{table.name}.{format}" for table in tables}
 
 
+def as_text(rows: pl.DataFrame) -> pl.DataFrame:
+    """For a CSV file, with an apostrophe before whatever a spreadsheet would run."""
+    text = pl.col(pl.String)
+    is_formula = text.str.head(1).is_in(FORMULA_STARTS)
+    return rows.with_columns(pl.when(is_formula).then("'" + text).otherwise(text).name.keep())
+
+
 def _write_workbook(path: Path, tables: Mapping[Table, pl.DataFrame]) -> None:
-    as_text = {"strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(path, {**as_text, "default_date_format": "yyyy-mm-dd"}) as book:
+    literally = {"strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(path, {**literally, "default_date_format": "yyyy-mm-dd"}) as book:
         heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#DDE8F0"})
         figures = book.add_format({"num_format": "[>=100]#,##0;[>=1]0.00;0.0000"})
         sheets = {table.name: rows for table, rows in tables.items()}

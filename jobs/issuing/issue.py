@@ -27,6 +27,7 @@ class Issue:
     format: ExportFormat = "csv"
     hubverse: bool = False
     cautions: Sequence[str] = ()
+    team: str = "salmoncast"
 
     @property
     def status(self) -> str:
@@ -71,6 +72,7 @@ class Provenance:
         loads = fetch(db, query, loads=run["loads"]).records()
         sources = [
             {"title": r["file"], "sha256": r["sha256"], "loaded": f"{r['loaded_at']}Z"}
+            | {"table": r["table_name"]}
             for r in loads
         ]
         cutoff = max((r["loaded_at"] for r in loads), default=run["started_at"])

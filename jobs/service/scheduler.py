@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 
 from jobs.issuing.export import export, new_folder
 from jobs.issuing.issue import Issue
+from jobs.issuing.report import write_report
 from jobs.service.notices import deliver
 from jobs.service.notification import refresh_and_notify
 from schemas.settings.operation import Schedule
@@ -139,12 +140,10 @@ def _issue(workspace: Workspace, schedule: Schedule) -> None:
             draft = Issue(format=schedule.export or "csv", cautions=cautions(db, workspace))
             if schedule.export:
                 folder = new_folder(db, workspace)
-                export(db, folder, draft)
+                export(db, workspace, folder, draft)
                 log.info("Exported to %s.", folder)
             if schedule.report:
-                from jobs.issuing.bulletin import write_report  # matplotlib is slow to import.
-
-                write_report(db, workspace.bulletin, draft)
+                write_report(db, workspace, workspace.bulletin, draft)
                 log.info("Wrote %s.", workspace.bulletin)
     except Exception as error:
         log.error("Could not issue the results: %s", error)

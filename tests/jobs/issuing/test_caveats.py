@@ -24,7 +24,7 @@ def test_a_stocks_note_goes_wherever_its_forecast_does(demo, tmp_path):
         for r in exported(demo, tmp_path / "a", "--stock", "Area 1")["forecasts"]
     )
     demo.run("report", tmp_path / "a.html", "--stock", "Area 1")
-    assert note in (tmp_path / "a.html").read_text().partition("<section")[0]
+    assert note in (tmp_path / "a.html").read_text().partition("<script")[0]
     assert note in " ".join(demo.run("forecast").out.split())
     assert (
         note in demo.run("forecast", "--stock", "Area 1", "--format", "json").json()[0]["caveats"]

@@ -1,11 +1,12 @@
-import base64
 import csv
 import json
 import re
 
 import frictionless
+import hubdata
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from tests.samples import returns_csv
 
@@ -30,7 +31,11 @@ def test_frictionless_accepts_an_export_and_not_one_that_was_altered(demo, tmp_p
     report = frictionless.validate(folder / "datapackage.json")
     assert report.valid, report.flatten(["title", "note"])[:3]
     assert len(report.tasks) >= 6
-    if format == "csv":
+    package = json.loads((folder / "datapackage.json").read_text())
+    assert package["$schema"] == "https://datapackage.org/profiles/2.0/datapackage.json"
+    if format == "xlsx":
+        assert all(each["dialect"]["sheetName"] == each["name"] for each in package["resources"])
+    else:
         file = folder / "forecasts.csv"
         file.write_bytes(file.read_bytes().replace(b"Area 6", b"Area 7"))
         package = frictionless.Package(folder / "datapackage.json")
@@ -89,37 +94,35 @@ def test_a_name_that_looks_like_code_stays_text(user, tmp_path):
     assert set(pl.read_excel(tmp_path / "book" / "salmoncast.xlsx")["stock"]) == {NAME}
     user.run("export", tmp_path / "text")
     assert {r["stock"] for r in rows_of(tmp_path / "text" / "forecasts.csv")} == {f"'{NAME}"}
-    user.run("report", tmp_path / "page.html")
-    page = (tmp_path / "page.html").read_text(encoding="utf-8")
-    assert "<h2>=1+1&lt;b&gt;&#39;; --</h2>" in page
-    assert "1+1<b>" not in page
+    user.run("export", tmp_path / "hub", "--hubverse")
+    assert {rows_of(f)[0]["location"] for f in tmp_path.glob("hub/*/*/*.csv")} == {f"'{NAME}"}
 
 
-def test_the_bulletin_has_every_kind_of_plot_with_labelled_axes_and_needs_no_network(demo):
-    stocks = ("Fraser chum", "Toboggan", "Area 6", "Humptulips (simulated)")
-    demo.run("report", *(f"--stock={stock}" for stock in stocks))
-    page = (demo.root / "exports" / "bulletin.html").read_text(encoding="utf-8")
-    assert page.index("In season") < page.index("Before the season") < page.index("<figure>")
-    assert re.search(r"Above the goal of 800,000: \d+% chance", page)
-    assert all(
-        target.startswith(("#", "data:")) for target in re.findall('(?:src|href)="(.*?)"', page)
-    )
-    plots = {
-        caption: base64.b64decode(image).decode()
-        for image, caption in re.findall('base64,(.*?)" alt="(.*?)"', page)
-    }
-    for caption, label in {
-        "season against past ones": "Cumulative catch per unit effort",
-        "forecast by day": "Run size (fish)",
-        "forecast by week": "Marine survival (%)",
-        "Expected costs": "Data to statistical week",
-        "The record": "Return year",
-        "Hindcasts against outcomes": "Return year",
-        "Stock and recruitment": "Spawners (fish)",
-        "Harvest risk": "Added exploitation rate (%)",
-        "Abundance by region": "Tagged fish alive",
-    }.items():
-        assert any(caption in name and label in image for name, image in plots.items()), caption
+def test_a_hub_reads_the_same_quantiles_from_a_file_for_each_model_and_round(demo, tmp_path):
+    folder, stocks = tmp_path / "issue", ("--stock", "Toboggan", "--stock", "Fraser chum")
+    demo.run("export", folder, "--hubverse", "--team", "DFO_north", "--format", "parquet", *stocks)
+    hub = pl.from_arrow(hubdata.connect_hub(folder).to_table())
+    long = pl.read_parquet(folder / "hubverse.parquet")
+    assert_frame_equal(hub.select(long.columns), long, check_row_order=False, check_dtypes=False)
+    assert hub.schema["origin_date"] == pl.Date
+    last = folder / "model-output" / "DFO_north-drift" / "1999-11-30-DFO_north-drift.csv"
+    assert {r["origin_date"] for r in rows_of(last)} == {"1999-11-30"}
+    assert "model_id" not in rows_of(last)[0]
+    assert "letters, digits" in demo.run("export", "--hubverse", "--team", "../a", expect=2).err
+
+
+def test_models_named_for_covariates_get_folders_of_their_own_inside_the_hub(user, tmp_path):
+    names = ["../Flow é", "../Flow e"]
+    user.load(returns_csv())
+    rows = (f"{name},{1999 + n},{n * n % 7}" for name in names for n in range(14))
+    user.load("\n".join(["covariate,year,value", *rows]))
+    links = ", ".join(f'{{ covariate = "{name}", quantity = "total_return" }}' for name in names)
+    user.set(f"[stocks.Alder]\ncovariates = [{links}]")
+    user.run("refresh")
+    user.run("export", tmp_path / "issue", "--hubverse")
+    models = [path.name for path in (tmp_path / "issue" / "model-output").iterdir()]
+    assert len(models) == user.value("SELECT count(*) FROM forecasts")
+    assert all(re.fullmatch(r"salmoncast-\w+", name, re.ASCII) for name in models)
 
 
 def test_a_rejected_file_bars_a_final_issue_until_it_is_deleted(user):

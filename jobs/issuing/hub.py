@@ -1,0 +1,116 @@
+"""Forecasts in the layout of the hubverse: one long table, and the folders that a hub takes."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import polars as pl
+
+from jobs.issuing.export_files import as_text
+from schemas.issued import HUBVERSE
+from schemas.results import FORECAST_KEY, QUANTILE_COLUMNS
+
+_TASKS = ("origin_date", "location", "target", "target_year")
+_SCHEMAS = "https://raw.githubusercontent.com/hubverse-org/schemas/main/v5.0.0"
+
+
+def long_table(rows: pl.DataFrame, team: str) -> pl.DataFrame:
+    """`rows` are the issued forecasts, of before and in the season. Each row keeps its unit."""
+    in_season = (
+        pl.when(pl.col("as_of").is_not_null()).then(pl.lit("in_season_")).otherwise(pl.lit(""))
+    )
+    long = rows.unpivot(
+        list(QUANTILE_COLUMNS), index=[*FORECAST_KEY, "unit", "as_of", "issue_date"]
+    )
+    return HUBVERSE.conform(
+        long.with_columns(
+            model_id=f"{team}-" + pl.col("model"),
+            origin_date=pl.coalesce("as_of", "issue_date"),
+            location="stock",
+            target=in_season + pl.col("quantity"),
+            target_year="year",
+            output_type=pl.lit("quantile"),
+            output_type_id=(pl.col("variable").str.slice(1).cast(pl.Float64) / 100).round(2),
+        ),
+        "unit",
+    ).sort(pl.exclude("value", "unit"))
+
+
+def write_hub(folder: Path, table: pl.DataFrame, team: str) -> None:
+    """A file for each model and round, and the configuration that lets a hub's tools read them."""
+    table = as_text(table)
+    names = _folder_names(table["model_id"].unique(maintain_order=True), team)
+    for (model, day), rows in table.group_by("model_id", "origin_date"):
+        file = folder / "model-output" / names[model] / f"{day}-{names[model]}.csv"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        rows.drop("model_id", "unit").write_csv(file)
+    (folder / "hub-config").mkdir()
+    for name, content in {"admin": _admin(team), "tasks": _tasks(table)}.items():
+        described = {"schema_version": f"{_SCHEMAS}/{name}-schema.json", **content}
+        (folder / "hub-config" / f"{name}.json").write_text(
+            json.dumps(described, indent=2), "utf-8"
+        )
+
+
+def _folder_names(models: Iterable[str], team: str) -> Mapping[str, str]:
+    """A model may be named for a covariate, and a hub allows only letters, digits and
+    underscores."""
+    names: dict[str, str] = {}
+    for model in models:
+        letters = unicodedata.normalize("NFKD", model.removeprefix(f"{team}-")).encode(
+            "ascii", "ignore"
+        )
+        name = f"{team}-{re.sub('[^A-Za-z0-9]+', '_', letters.decode())[:60]}"
+        while name.lower() in map(str.lower, names.values()):
+            name += "_"
+        names[model] = name
+    return names
+
+
+def _admin(team: str) -> Mapping[str, object]:
+    return {
+        "name": "Salmon forecasts",
+        "maintainer": team,
+        "contact": {"name": team},
+        "repository": {},
+        "file_format": ["csv"],
+        "timezone": "UTC",
+    }
+
+
+def _tasks(table: pl.DataFrame) -> Mapping[str, object]:
+    """A round for each origin_date, and a task for each target."""
+    tasks = []
+    for (target,), rows in table.group_by("target", maintain_order=True):
+        rows = rows.with_columns(pl.col("origin_date").cast(pl.String))
+        values = {name: rows[name].unique().sort().to_list() for name in _TASKS}
+        values["origin_date"] = table["origin_date"].unique().sort().cast(pl.String).to_list()
+        quantiles = {
+            "output_type_id": {"required": rows["output_type_id"].unique().sort().to_list()},
+            "value": {"type": "double", "minimum": 0},
+            "is_required": True,
+        }
+        about = {
+            "target_id": target,
+            "target_name": target.replace("_", " "),
+            "target_units": rows["unit"][0],
+            "target_keys": {"target": target},
+            "target_type": "continuous",
+            "is_step_ahead": False,
+        }
+        tasks.append(
+            {
+                "task_ids": {name: {"required": None, "optional": values[name]} for name in _TASKS},
+                "output_type": {"quantile": quantiles},
+                "target_metadata": [about],
+            }
+        )
+    round_ = {
+        "round_id_from_variable": True,
+        "round_id": "origin_date",
+        "model_tasks": tasks,
+        "submissions_due": {"relative_to": "origin_date", "start": 0, "end": 7},
+    }
+    return {"rounds": [round_]}

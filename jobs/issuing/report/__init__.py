@@ -1,0 +1,35 @@
+"""The bulletin and the Word document, which set out the same content in two ways."""
+
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from jobs.issuing.issue import Issue
+from jobs.issuing.past_issues import remember
+from jobs.issuing.report.content import content
+from warehouse.errors import UserError
+from warehouse.workspace import Workspace
+
+
+def write_report(
+    db: DuckDBPyConnection, workspace: Workspace, file: Path, issue: Issue, since: int | None = None
+) -> None:
+    """Its changes are told from the run `since`, or else from the last issue."""
+    # Each brings libraries that the other has no use for.
+    if file.suffix.lower() == ".docx":
+        from jobs.issuing.report.document import rendered
+    else:
+        from jobs.issuing.report.page import rendered
+
+    issue.check(db)
+    data = rendered(content(db, workspace, issue, since))
+    file.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = file.with_name(f".{file.name}.part")
+    try:
+        unfinished.write_bytes(data)
+        unfinished.replace(file)
+    except PermissionError:
+        raise UserError(f"Cannot write {file}. If it is open in Word, close it.") from None
+    finally:
+        unfinished.unlink(missing_ok=True)
+    remember(db, workspace, issue)

@@ -1,0 +1,129 @@
+"""The rows that a report rests on, read once and sorted out by stock."""
+
+from collections import defaultdict
+from dataclasses import dataclass, fields
+from typing import Annotated, get_args
+
+from duckdb import DuckDBPyConnection
+
+from jobs.issuing.issue import Issue
+from jobs.issuing.report.blocks import Record
+from warehouse.queries.published import fetch
+from warehouse.sql_files import read_sql
+
+_LATEST = "SEMI JOIN inseason_forecasts USING (stock, year)"
+_HEADLINES = "quantity IN ('run_size', 'marine_survival')"
+_LAST_DAY = "QUALIFY as_of = max(as_of) OVER (PARTITION BY stock)"
+Rows = list[Record]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One stock's. Each field is annotated with its source in SQL, and any order of its rows."""
+
+    stock: str
+    about: Annotated[Rows, "stocks"]
+    caveats: Annotated[Rows, "caveats", "NOT flagged, NOT is_note, message"]
+    skipped: Annotated[Rows, "skipped_models", "model"]
+    coefficients: Annotated[Rows, "model_fits", "model, part, term <> 'intercept', term"]
+    points: Annotated[Rows, read_sql(__file__, "points"), "year"]
+
+    forecasts: Annotated[
+        Rows,
+        read_sql(__file__, "forecasts"),
+        "quantity DESC, NOT recommended, weight DESC NULLS LAST, wis NULLS LAST, model",
+    ]
+    record: Annotated[Rows, "(SELECT stock, quantity, year, value FROM annual_series)", "year"]
+    ages: Annotated[Rows, "age_forecasts", "age"]
+    hindcasts: Annotated[Rows, "hindcasts WHERE recommended", "year"]
+    outside: Annotated[Rows, "outside_comparisons", "source, year"]
+    outside_skill: Annotated[Rows, "outside_skill", "quantity DESC, source"]
+    report_card: Annotated[
+        Rows,
+        """report_card WHERE recommended
+           QUALIFY year = max(year) OVER (PARTITION BY stock, quantity)""",
+        "quantity DESC",
+    ]
+    broods: Annotated[Rows, "brood_table WHERE recruits NOT NULL", "brood_year"]
+    reference_points: Annotated[Rows, "reference_points"]
+    escapement: Annotated[
+        Rows, "outlook WHERE recommended AND quantity = 'escapement_after_fishing'"
+    ]
+    risks: Annotated[Rows, "harvest_risk", "spawners, added_exploitation_rate"]
+
+    updates: Annotated[
+        Rows,
+        f"inseason_forecasts WHERE {_HEADLINES}",
+        "quantity DESC, as_of, NOT recommended, model",
+    ]
+    season_skill: Annotated[
+        Rows,
+        f"inseason_skill WHERE {_HEADLINES} AND week IS NULL AND month_day IS NULL",
+        "days_from_peak, NOT recommended, model",
+    ]
+    outcomes: Annotated[
+        Rows,
+        f"""(SELECT DISTINCT stock, quantity, observed FROM inseason_hindcasts {_LATEST}
+             WHERE {_HEADLINES} AND observed NOT NULL)""",
+    ]
+    peaks: Annotated[
+        Rows, f"inseason_forecasts WHERE recommended AND quantity = 'timing_median' {_LAST_DAY}"
+    ]
+    goals: Annotated[Rows, f"goal_chances {_LATEST} WHERE recommended {_LAST_DAY}", "fish"]
+    advice: Annotated[Rows, f"harvest_advice {_LATEST} WHERE recommended {_LAST_DAY}"]
+    days: Annotated[
+        Rows,
+        """(SELECT stock, year, date, day, counted AS so_far, true AS is_count FROM counted_days
+            UNION ALL SELECT stock, year, date, day, cumulative_cpue, false FROM daily_cpue)""",
+        "date",
+    ]
+    season_errors: Annotated[Rows, read_sql(__file__, "season_errors"), "days_from_peak"]
+    warnings: Annotated[Rows, f"survival_warnings {_LATEST} WHERE recommended", "week"]
+    tag_fits: Annotated[Rows, "tag_fits WHERE recommended", "fishery, year, week"]
+    abundance: Annotated[
+        Rows,
+        """spatial_abundance JOIN (SELECT region, south FROM recovery_regions) USING (region)
+           QUALIFY year = max(year) OVER (PARTITION BY stock)""",
+        "south DESC, week",
+    ]
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.forecasts or self.updates or self.abundance)
+
+    @property
+    def description(self) -> str:
+        """Its species and region."""
+        return ", ".join(
+            filter(None, (r[key] for r in self.about for key in ("species", "region")))
+        )
+
+    @property
+    def recommended(self) -> list[Record]:
+        """The pre-season forecast of each quantity."""
+        return where(self.forecasts, recommended=True)
+
+    @property
+    def latest_updates(self) -> list[Record]:
+        """The in-season forecast of each quantity."""
+        return list({r["quantity"]: r for r in where(self.updates, recommended=True)}.values())
+
+
+def where(rows: list[Record], **values: object) -> list[Record]:
+    for name, value in values.items():
+        rows = [row for row in rows if row[name] == value]
+    return rows
+
+
+def findings(db: DuckDBPyConnection, issue: Issue) -> list[Findings]:
+    """Of each stock that has a forecast, or a reason for having none."""
+    chosen, parameters = issue.chosen
+    names = [each.name for each in fields(Findings)[1:]]
+    by_stock = defaultdict[str, dict[str, Rows]](lambda: {name: [] for name in names})
+    for each in fields(Findings)[1:]:
+        _, source, *order = get_args(each.type)
+        query = f"FROM (FROM {source}) WHERE {chosen} ORDER BY {', '.join(['stock', *order])}"
+        for row in fetch(db, query, **parameters).records():
+            by_stock[row["stock"]][each.name].append(row)
+    found = (Findings(stock, **by_stock[stock]) for stock in sorted(by_stock, key=str.casefold))
+    return [own for own in found if own.has_results or own.skipped]

@@ -1,0 +1,208 @@
+"""The charts of a season in progress."""
+
+from datetime import timedelta
+from itertools import cycle
+
+from jobs.issuing.report.blocks import Chart, Record
+from jobs.issuing.report.findings import where
+from jobs.issuing.report.vega_lite import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    LINES,
+    ORANGE,
+    PALE_BLUE,
+    RED,
+    Mark,
+    Value,
+    chart,
+    heat_map,
+)
+from warehouse.wording import titled
+
+_DATE, _WEEK = Value("Data to", "date"), Value("Data to statistical week", "whole")
+
+
+def season_so_far(days: list[Record], year: int) -> Chart | None:
+    is_count = any(r["is_count"] for r in where(days, year=year))
+    days = [r for r in where(days, is_count=is_count) if r["year"] <= year]
+    if not (own := where(days, year=year)):
+        return None
+    eve = own[0]["date"] - timedelta(days=own[0]["day"])
+    rows = [
+        {"x": eve + timedelta(days=r["day"]), "y": r["so_far"], "year": r["year"]}
+        | {"now" if r["year"] == year else "then": r["so_far"]}
+        for r in days
+    ]
+    y = Value(*(("Fish counted so far", "count") if is_count else ("Cumulative CPUE", "number")))
+    return chart(
+        f"The {year} season against earlier ones",
+        rows,
+        Value("Date", "date"),
+        y,
+        [
+            Mark("thin", GREY, "then", "Earlier seasons", by="year"),
+            Mark("line", RED, "now", str(year)),
+        ],
+        {"year": Value("Season", "whole"), "x": Value("Date", "date"), "y": y},
+        hover="nearest",
+    )
+
+
+def updates(own: list[Record], levels: list[float]) -> Chart | None:
+    """`levels` are the goals of a run, or the critical survival."""
+    last = own[-1]
+    by_week, unit = last["week"] is not None, last["unit"]
+    rows = [
+        {"x": r["week" if by_week else "as_of"], "y": r["p50"], "before": r["preseason_p50"]}
+        | {name: r[name] for name in ("p10", "p90", "counted")}
+        for r in own
+    ]
+    marks = [
+        Mark("bars" if by_week else "band", PALE_BLUE, "p10", "80% interval", y2="p90"),
+        Mark("level", RED, "level", "Critical" if by_week else "Goal"),
+        Mark("dotted", GREEN, "before", "Pre-season"),
+        Mark("thin", BLACK, "counted", "Counted"),
+        Mark("diamond" if by_week else "line", BLUE, "y", "Forecast"),
+    ]
+    x = _WEEK if by_week else _DATE
+    shown = {
+        "x": x,
+        "y": Value("Forecast", unit),
+        "p10": Value("80% interval from", unit),
+        "p90": Value("80% interval to", unit),
+        "counted": Value("Counted", "count"),
+    }
+    return chart(
+        f"The {last['year']} forecast by {'week' if by_week else 'day'}",
+        [*rows, *({"x": rows[0]["x"], "level": level} for level in levels)],
+        x,
+        Value(titled(last["quantity"], unit), unit),
+        marks,
+        shown,
+    )
+
+
+def errors_by_day(ranges: list[Record], skill: list[Record]) -> Chart | None:
+    days, error = (
+        Value("Days from the season's peak", "whole"),
+        Value("Error of the forecast", "error"),
+    )
+    by_day = {
+        r["days_from_peak"]: {"x": r["days_from_peak"], "low": r["low"], "high": r["high"]}
+        for r in ranges
+    }
+    marks = [
+        Mark("band", PALE_BLUE, "low", "80% of seasons", y2="high"),
+        Mark("level", GREY, "zero"),
+    ]
+    shown = {"x": days}
+    models = dict.fromkeys(r["model"] for r in skill)
+    for number, (model, (style, colour)) in enumerate(zip(models, cycle(LINES))):
+        name = f"mean{number}" if number else "y"
+        marks.append(Mark(style, colour, name, f"Mean of {model}"))
+        shown[name] = Value(f"Mean error of {model}", "error")
+        for r in where(skill, model=model):
+            by_day.get(r["days_from_peak"], {})[name] = r["mpe"]
+    return chart(
+        "Error in past seasons, by day from the peak; above zero is too high",
+        [*by_day.values(), {"x": 0, "zero": 0}],
+        days,
+        error,
+        marks,
+        shown,
+    )
+
+
+def chance_of_critical(warnings: list[Record]) -> Chart | None:
+    chance = Value("Chance of a critical year", "chance")
+    rows = [
+        {
+            "x": r["week"],
+            "y": r["prob_critical"],
+            "warned" if r["warning"] else "quiet": r["prob_critical"],
+        }
+        for r in warnings
+    ]
+    marks = [
+        Mark("line", BLUE, "y"),
+        Mark("dots", BLUE, "quiet", "No warning"),
+        Mark("triangle-up", RED, "warned", "Warning"),
+    ]
+    return chart(
+        "The chance of a critical year, by week",
+        rows,
+        _WEEK,
+        chance,
+        marks,
+        {"x": _WEEK, "y": chance},
+    )
+
+
+def costs(warnings: list[Record]) -> Chart | None:
+    rows = [
+        {"x": r["week"], "y": r["cost_if_warned"], "other": r["cost_if_not_warned"]}
+        for r in warnings
+    ]
+    return chart(
+        "Expected costs; we warn when warning costs less",
+        rows,
+        _WEEK,
+        Value("Expected cost (relative)", "number"),
+        [Mark("dashed", ORANGE, "other", "Of not warning"), Mark("line", BLUE, "y", "Of warning")],
+        {
+            "x": _WEEK,
+            "y": Value("Of warning", "number"),
+            "other": Value("Of not warning", "number"),
+        },
+    )
+
+
+def fitted_tags(fits: list[Record], fishery: str, year: int) -> Chart | None:
+    week, found = Value("Statistical week", "whole"), Value("Tags found", "count")
+    return chart(
+        f"Tags found in {fishery} in {year}, and the fit",
+        [
+            {"x": r["week"], "y": r["observed"], "fitted": r["fitted"]}
+            for r in where(fits, year=year)
+        ],
+        week,
+        found,
+        [Mark("line", BLUE, "fitted", "Fitted"), Mark("dots", BLACK, "y", "Found")],
+        {"x": week, "y": found, "fitted": Value("Fitted", "number")},
+    )
+
+
+def tag_residuals(fits: list[Record], fishery: str, year: int) -> Chart | None:
+    week, residual = Value("Statistical week", "whole"), Value("Pearson residual", "number")
+    rows = [
+        {"x": r["week"], "y": r["residual"], "year": r["year"]}
+        | {"now" if r["year"] == year else "then": r["residual"]}
+        for r in fits
+    ]
+    marks = [
+        Mark("level", GREY, "zero"),
+        Mark("rings", GREY, "then", "Earlier seasons"),
+        Mark("diamond", RED, "now", str(year)),
+    ]
+    return chart(
+        f"Residuals of the tags in {fishery}",
+        [*rows, {"x": rows[0]["x"], "zero": 0}],
+        week,
+        residual,
+        marks,
+        {"year": Value("Season", "whole"), "x": week, "y": residual},
+        hover="nearest",
+    )
+
+
+def abundance(cells: list[Record]) -> Chart | None:
+    week, alive = Value("Statistical week", "whole"), Value("Tagged fish alive", "fish")
+    return heat_map(
+        f"Abundance by region and week in {cells[0]['year']}, from north to south",
+        [{"x": r["week"], "y": r["region"], "value": r["smoothed"]} for r in cells],
+        week,
+        alive,
+        {"y": Value("Region", "text"), "x": week, "value": alive},
+    )

@@ -1,0 +1,44 @@
+"""The bulletin: one HTML file that needs no network or server.
+
+Its summary is plain HTML. Each stock's view is packed with gzip, and is unpacked and drawn only
+when it is opened.
+"""
+
+import base64
+import gzip
+import json
+from functools import cache, partial
+from urllib.parse import quote
+
+import jinja2
+import vl_convert
+
+from jobs.issuing.report.content import Content, caveats_of, sections_of
+from jobs.issuing.report.vega_lite import CONFIG
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__, "templates"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    templates.policies["json.dumps_function"] = partial(json.dumps, separators=(",", ":"))
+    templates.policies["json.dumps_kwargs"] = {}
+    templates.filters["address"] = lambda stock: f"#stock={quote(stock, safe='')}"
+    templates.globals["vega"] = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    return templates
+
+
+def rendered(content: Content) -> bytes:
+    view, packed = _templates().get_template("stock.html"), []
+    for own in content.stocks:
+        text = view.render(own=own, caveats=caveats_of(own), sections=list(sections_of(own)))
+        packed.append(
+            (own.stock, base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode())
+        )
+    page = _templates().get_template("bulletin.html")
+    return page.render(content=content, views=packed, config=CONFIG).encode()

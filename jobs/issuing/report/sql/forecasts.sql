@@ -1,0 +1,12 @@
+-- Each model's forecast, with its standing, weight and scores. It has lapsed once a later season
+-- has begun.
+(
+    SELECT
+        forecasts.*, status, weight, n, wis, mape, mad, coverage_90, rank,
+        coalesce(year < season, false) AS lapsed
+    FROM forecasts
+    LEFT JOIN outlook USING (stock, quantity, year, model)
+    LEFT JOIN ensemble_weights USING (stock, quantity, year, model)
+    LEFT JOIN model_skill USING (stock, quantity, model)
+    LEFT JOIN (SELECT stock, max(year) AS season FROM inseason_forecasts GROUP BY ALL) USING (stock)
+)
