@@ -1,0 +1,83 @@
+import re
+from pathlib import Path
+
+import docx
+
+from forecasting.preseason.models.registry import MODELS
+from forecasting.tags.backtest import MODELS as TAG_MODELS
+from forecasting.testfishery.backtest import MODELS as RUN_MODELS
+from jobs.issuing.report.appendices import method_of
+from tests.samples import HOSTILE_NAMES, hostile_csv, returns_csv
+from warehouse.wording import amount
+
+
+def styled(file, style):
+    return [each.text for each in file.paragraphs if each.style.name == style]
+
+
+def table(file, *first_columns):
+    tables = ([[cell.text for cell in row.cells] for row in each.rows] for each in file.tables)
+    return next(rows[1:] for rows in tables if rows[0][: len(first_columns)] == [*first_columns])
+
+
+def test_the_document_has_its_parts_in_real_styles_with_the_tables_numbers(demo, tmp_path):
+    demo.run("report", tmp_path / "a.docx", "--stock", "Big Qualicum")
+    file = docx.Document(tmp_path / "a.docx")
+    assert styled(file, "Heading 1") == [
+        *("Summary", "Methods", "Big Qualicum", "Last year's report card"),
+        *("Sources of the data", "References"),
+    ]
+    fields = re.findall(r'w:instr="SEQ (\w+)', file.element.xml)
+    assert len(fields) == len(styled(file, "Caption"))
+    assert fields.count("Table") == len(file.tables)
+    assert fields.count("Figure") == len(file.inline_shapes) > 4
+    own = "WHERE stock = 'Big Qualicum' AND recommended"
+    forecasts = demo.sql(f"SELECT p50, unit FROM forecasts {own} ORDER BY quantity DESC")
+    assert [row[3] for row in table(file, "Stock", "Quantity", "Year", "Forecast")] == [
+        amount(*each) for each in forecasts
+    ]
+    assert ["ln(jacks)", "1.115"] in [row[2:4] for row in table(file, "Model", "Response")]
+    outcome = demo.value(
+        f"SELECT observed FROM report_card {own} ORDER BY year DESC, quantity DESC LIMIT 1"
+    )
+    assert table(file, "Stock", "Quantity", "Year", "Kind")[0][6] == amount(outcome, "fish")
+    assert "example/09_south_survival.csv" in [row[0] for row in table(file, "File")]
+    behind = [name for name, _ in table(file, "Name", "Method")]
+    assert {"ensemble", "drifting_sibling", "smolts"} <= set(behind)
+    assert not {"lly", "drift", "ricker"} & set(behind)
+    text = "\n".join(styled(file, "Normal"))
+    assert "Simpson, K." in text
+    assert "Gazey" not in text
+
+
+def test_every_model_has_its_method():
+    by_setting = "cross_stock wild_scalar salinity euphausiid covariate_flow arima ets"
+    built = "ensemble combined smolts sum_of_parts"
+    names = [*(m.name for m in MODELS), *TAG_MODELS, *RUN_MODELS, *f"{by_setting} {built}".split()]
+    assert len({method_of(name)["text"] for name in names}) == len(names)
+
+
+def test_hostile_names_stay_text(user, tmp_path):
+    user.load(hostile_csv("stock,year,fish", "{name},{year},{fish}"))
+    user.change_store(
+        "UPDATE returns_history SET stock = 'Bell' || chr(7) WHERE stock = '__proto__'"
+    )
+    user.run("refresh")
+    user.run("report", tmp_path / "a.docx")
+    file = docx.Document(tmp_path / "a.docx")
+    names = [*HOSTILE_NAMES[:2], "Bell\ufffd"]
+    assert styled(file, "Heading 1")[2:5] == names
+    assert [row[0] for row in table(file, "Stock")] == names
+
+
+def test_a_document_that_is_open_in_word_is_left_as_it_was(user, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    user.load(returns_csv(fish=[900, 1200, 700, 800]))
+    user.run("refresh")
+    (folder := tmp_path / "out").mkdir()
+    (folder / "a.docx").write_text("edited")
+    monkeypatch.setattr(Path, "replace", refuse)
+    assert "close it" in user.run("report", folder / "a.docx", expect=1).err
+    assert [path.read_text() for path in folder.iterdir()] == ["edited"]
