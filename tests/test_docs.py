@@ -98,10 +98,11 @@ def test_the_gallery_of_tables_loads_as_the_page_says(user, tmp_path, monkeypatc
     ]
 
 
-def test_exports_go_as_the_page_says(demo, monkeypatch):
+@pytest.mark.parametrize(("page", "count"), [("exports.md", 3), ("reports.md", 2)])
+def test_issues_go_as_their_pages_say(demo, monkeypatch, page, count):
     monkeypatch.chdir(demo.root)
-    made = demo.follow("exports.md").splitlines()
-    assert [Path(path).exists() for path in made] == [True] * 3
+    made = demo.follow(page).splitlines()
+    assert [Path(path).exists() for path in made] == [True] * count
 
 
 def test_the_architecture_names_files_that_exist():
