@@ -100,7 +100,9 @@ def _in_succession(seasons: list[Sites]) -> list[Sites]:
     it, are one. Where they overlap, the newer stands."""
     sites = list(dict.fromkeys(site for season in seasons for site in season.by_site))
     alone = {site for season in seasons[:-1] for site in season.by_site if len(season.by_site) == 1}
-    if alone != {*sites} and not _are_apart(seasons):
+    oldest = [min(map(sites.index, season.by_site)) for season in seasons]
+    # A site that comes back was out of order, and not replaced.
+    if (alone != {*sites} or oldest != sorted(oldest)) and not _are_apart(seasons):
         return seasons
     name = " or ".join(sites)
     return [Sites(s.year, {name: s.by_site[max(s.by_site, key=sites.index)]}) for s in seasons]
