@@ -48,7 +48,9 @@ class Densities:
         return np.asarray((self.chances * self.values).sum(axis=1))
 
     def mode(self) -> Floats:
-        densest = (self.chances / (np.gradient(self.values, axis=1) + 1e-9)).argmax(axis=1)
+        # Cells pressed against a floor have no width, and must not win with next to no chance.
+        least = 1e-3 * np.diff(self.quantiles(np.array([0.1, 0.9]))) + 1e-9
+        densest = (self.chances / np.gradient(self.values, axis=1).clip(least)).argmax(axis=1)
         return np.asarray(self.values[np.arange(len(densest)), densest])
 
     def highest_density(self, chance: float) -> tuple[Floats, Floats]:

@@ -48,6 +48,8 @@ class _Gatherer:
         )
         counted = f"{series} WHERE source = 'daily counts'"
         self.counted = by_year(db, "(stock, quantity)", "year", counted)
+        begun = "SELECT (stock, quantity), max(year) FROM counted_seasons GROUP BY ALL"
+        self.begun = dict(db.execute(begun).fetchall())
         self.smolts = by_year(db, "stock", "smolts", "FROM marine_survival")
         self.jacks = by_year(db, "stock", "jacks", read_sql(__file__, "jacks"))
         recruits = "SELECT *, brood_year AS return_year FROM recruits"
@@ -75,7 +77,7 @@ class _Gatherer:
         if not (observed or informed):
             return None
         year = self._next_year(stock, quantity) or max(informed)
-        year = max(year, own.forecast_year or 0)
+        year = max(year, own.forecast_year or 0, self.begun.get((stock, quantity), 0))
         history = History(
             target=self._series(stock, quantity, observed),
             scale=Scale.LOGIT if quantity in RATES else Scale.LOG,

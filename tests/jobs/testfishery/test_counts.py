@@ -237,3 +237,23 @@ def test_awkward_counts_give_no_wrong_number_in_silence(user):
     assert said["Short"][1] > 1.02 * totals(short)[2021]
     assert [stock for stock, (*_, flagged) in said.items() if flagged] == ["Late"]
     assert "2021-12-07 is not used" in messages(user)
+
+
+def test_ladders_that_each_had_a_year_alone_have_not_replaced_each_other(user):
+    main, side = counts(range(2013, 2021)), counts(range(2013, 2021), size=2000, seed=1)
+    lines = (
+        rows({day: n for day, n in fish.items() if day.year != closed}, site)
+        for site, fish, closed in (("Main", main, 2018), ("Side", side, 2014))
+    )
+    user.load(HEADER + "".join(lines))
+    user.run("refresh")
+    assert yearly(user)[2020] == totals(main, side)[2020]
+
+
+def test_after_a_broken_season_the_prior_is_still_the_pre_season_forecast(user):
+    fish = {d: n for d, n in counts(range(2009, 2022)).items() if d.year != 2020 or d.day > 27}
+    user.load(HEADER + rows(fish, until=date(2021, 7, 5)))
+    user.run("refresh")
+    prior = user.value(f"SELECT DISTINCT preseason_p50 {RUN}")
+    assert user.sql("SELECT year, p50 FROM forecasts WHERE recommended") == [(2021, prior)]
+    assert user.value(f"SELECT bool_and(mode BETWEEN p01 AND p90) {RUN}")
