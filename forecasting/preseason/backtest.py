@@ -131,7 +131,7 @@ def _forecast_year(
     }
     if any(model.weight and not model.published for model in issued):
         medians = {name: predictions[name].median for name in members}
-        widening, about_gap = _across_gap(known, year)
+        widening, about_gap = across_gap(known, year)
         blend = blender.blend(medians, members, widening)
         limited = [f"holds {name} to {_LIMIT}" for name in held if name in members]
         cautions = [predictions[m.name].note for m in issued if m.weight and not m.published]
@@ -171,7 +171,7 @@ def _near_the_record(prediction: Prediction, known: History) -> Prediction:
     return Prediction(float(np.clip(prediction.median, low, high)), None, reason)
 
 
-def _across_gap(known: History, year: int) -> tuple[float, str | None]:
+def across_gap(known: History, year: int) -> tuple[float, str | None]:
     """How much less sure the level is for the years that are missing, and a note of them."""
     years = known.target.years.tolist()
     if len(years) < dynamic.MIN_YEARS or year <= (following := next_year(years, known.species)):

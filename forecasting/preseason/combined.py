@@ -7,6 +7,7 @@ then learned from past errors, as the ensemble's are.
 from collections.abc import Callable, Mapping
 
 from forecasting.errors import CannotForecastError
+from forecasting.preseason.backtest import across_gap
 from forecasting.preseason.ensemble import Ensemble, Membership
 from forecasting.preseason.history import MAX_FOLD_BEYOND_RECORD, History
 from forecasting.preseason.model import Prediction
@@ -36,7 +37,7 @@ def pooled(
         ]
         medians = {_OURS: own, **theirs}
         priors = {_OURS: Membership(1)} | {source: Membership(1 / len(theirs)) for source in theirs}
-        blend = blender.blend(medians, priors, widening=1)
+        blend = blender.blend(medians, priors, across_gap(known, year)[0])
         if theirs:
             shares = ", ".join(f"{blend.weights[source]:.0%} {source}" for source in theirs)
             note = "; ".join([f"is {blend.weights[_OURS]:.0%} ours, {shares}", *refused])

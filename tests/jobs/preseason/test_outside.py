@@ -92,3 +92,13 @@ def test_the_agencies_are_beaten_and_the_intervals_hold(tmp_path):
     assert 0.45 <= half <= 0.55
     assert 0.86 <= most <= 0.94
     assert all(each["plain"][:, 1].mean() <= 1.03 * each["totals"][:, 1].mean() for each in sets)
+
+
+def test_after_a_gap_combined_is_as_unsure_as_the_ensemble(user):
+    drifting = np.exp(7 + np.random.default_rng(2).normal(0, 0.4, 25).cumsum()).round()
+    user.load(returns_csv(fish=drifting, first_year=1980))
+    user.load(f"stock,year,source,forecast\nAlder,2016,DFO,{drifting[-1]}")
+    user.set("stocks.Alder.forecast_year = 2016")
+    user.run("refresh")
+    widths = dict(user.sql("SELECT model, ln(p90 / p10) FROM forecasts"))
+    assert widths["combined"] == pytest.approx(widths["ensemble"], rel=0.15)
