@@ -1,6 +1,6 @@
 """Computing a past day or an earlier run again, beside the current results."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 import polars as pl
@@ -10,10 +10,12 @@ from jobs.engine.refresh import Run, compute, record
 from jobs.shared.progress import Progress
 from schemas.bookkeeping import LOADS, RUNS
 from schemas.catalog import INPUTS, RESULTS
+from schemas.settings import Settings
 from warehouse.loading import ledger, names
 from warehouse.loading.loads import standing_loads
 from warehouse.queries import past_runs
 from warehouse.settings_file import parse_settings
+from warehouse.spelling import name_key
 from warehouse.store.database import insert, next_id, now, scratch_store, transaction
 from warehouse.store.layout import history_of
 
@@ -43,10 +45,11 @@ def _recompute(
     progress: Progress,
 ) -> Run:
     run, settings = Run(next_id(db, RUNS.name, "run_id"), now()), parse_settings(settings_text)
+    early = _known_ahead(settings)
     with scratch_store() as scratch, transaction(db):
         for table in INPUTS:
             rows = ledger.current_after(db, table, loads)
-            insert(scratch, history_of(table), _observed_by(rows, as_of) if as_of else rows)
+            insert(scratch, history_of(table), _observed_by(rows, as_of, early) if as_of else rows)
         insert(scratch, LOADS.name, _as_they_stood(db, loads, as_of))
         names.register_stocks(scratch)
         compute(scratch, run, settings, progress)
@@ -68,7 +71,17 @@ def _as_they_stood(
     return rows
 
 
-def _observed_by(rows: pl.DataFrame, day: date) -> pl.DataFrame:
+def _known_ahead(settings: Settings) -> set[str]:
+    """The covariates whose value for a year is said to be known before that year's run."""
+    names = set()
+    for own in settings.stocks.values():
+        names |= {link.covariate for link in own.covariates if link.known_ahead and not link.lag}
+        if (link := own.test_fishery.timing_covariate) and not (link.months or link.lag):
+            names.add(link.covariate)
+    return set(map(name_key, names))
+
+
+def _observed_by(rows: pl.DataFrame, day: date, early: Collection[str]) -> pl.DataFrame:
     """A year's return is known once that year is over, and its jacks and smolts a year sooner."""
     year = pl.col("year")
     if "date" in rows:
@@ -84,7 +97,9 @@ def _observed_by(rows: pl.DataFrame, day: date) -> pl.DataFrame:
         )
         return rows.filter((saturday <= day) | (year < day.year))
     if "month" in rows:
-        return rows.filter(pl.date(year, pl.col("month").fill_null(12), 1).dt.month_end() <= day)
+        is_over = pl.date(year, pl.col("month").fill_null(12), 1).dt.month_end() <= day
+        ahead = [name for name in rows["covariate"].unique() if name_key(name) in early]
+        return rows.filter(is_over | (pl.col("covariate").is_in(ahead) & (year == day.year)))
     if "jacks" in rows:
         outcomes = pl.when(pl.col("return_year") < day.year).then(
             pl.col("survival", "adults", "exploitation_rate")
