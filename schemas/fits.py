@@ -29,7 +29,10 @@ class ModelFits(_OfRegression):
     )
     response: str = column("What the regression predicts, on its scale; ln is the natural log")
     cases: int = column("Number of years, broods or seasons that it was fitted to", ge=0)
-    residual_error: float = column("Standard deviation of the response about the fit", ge=0)
+    residual_error: float = column(
+        "Standard deviation of the noise; where the intercept drifts, about its level at the time",
+        ge=0,
+    )
     as_of: date = column("For run size, the last day of the data used", optional=True)
     note: str = column("How to read the coefficients", optional=True)
 

@@ -124,3 +124,17 @@ def test_a_setting_that_cannot_be_followed_is_refused(user, monkeypatch, setting
     monkeypatch.setattr("schemas.settings.preseason.find_spec", lambda name: None)
     user.set(settings)
     assert said in user.run("refresh", expect=1).err
+
+
+def test_an_age_that_stops_being_reported_draws_an_advisory(user):
+    rows = (
+        f"Alder,{y},{a},{100 * a + y % 7}"
+        for y in range(2000, 2020)
+        for a in (3, 4)
+        if a == 4 or y < 2013
+    )
+    user.load("\n".join(["stock,return_year,age,fish", *rows]))
+    user.run("refresh")
+    assert "years to 2012, since those to 2019 lack an age" in " ".join(
+        user.run("status").out.split()
+    )
