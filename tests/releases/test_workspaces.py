@@ -1,6 +1,11 @@
-"""Every released workspace must keep opening, whole, with every table and column that it had."""
+"""Every released workspace must keep opening, whole."""
 
+import json
 import shutil
+import signal
+import subprocess
+import sys
+from zipfile import ZipFile
 
 import duckdb
 import pytest
@@ -8,41 +13,114 @@ import pytest
 from tests.conftest import User
 from tests.samples import ROOT
 
-DUMPS = sorted((ROOT / "tests" / "data").glob("store_format_*.sql"))
-COLUMNS = """SELECT table_name, column_name, data_type FROM duckdb_columns()
-             WHERE NOT internal ORDER BY table_name, column_index"""
+DATA = ROOT / "tests" / "data"
+each_dump = pytest.mark.parametrize(
+    "dump", sorted(DATA.glob("store_format_*.sql")), ids=lambda p: p.stem
+)
+each_release = pytest.mark.parametrize(
+    "release", sorted(DATA.glob("release_*")), ids=lambda p: p.name
+)
+COLUMNS = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE NOT internal"
 
 
-@pytest.mark.parametrize("dump", DUMPS, ids=lambda dump: dump.stem)
-def test_a_released_workspace_opens_whole_and_goes_on(dump, user, tmp_path):
+def contents(file):
+    """By a query for each table's present columns, its rows."""
+    tables = """SELECT table_name, string_agg('"' || column_name || '"', ', ')
+                FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_oid)
+                WHERE table_name <> 'store_format' GROUP BY ALL"""
+    with duckdb.connect(file, read_only=True) as db:
+        queries = [f"SELECT {c} FROM {t} ORDER BY ALL" for t, c in db.execute(tables).fetchall()]
+        return {query: db.execute(query).fetchall() for query in queries}
+
+
+def assert_holds(user, stored):
+    with duckdb.connect(user.root / "salmoncast.duckdb", read_only=True) as db:
+        assert {query: db.execute(query).fetchall() for query in stored} == stored
+
+
+def assert_answers(user, release, only=None):
+    """As that release answered, with or without further columns."""
+    for asked, then in json.loads((release / "answers.json").read_text()).items():
+        if only and asked not in only:
+            continue
+        now = user.run(*asked.split(), "--format", "json").json()
+        assert then
+        assert [{name: row[name] for name in then[0]} for row in now] == then, asked
+
+
+def as_it_was_left(release, root, capsys):
+    """The release published a plain copy of its store."""
+    with ZipFile(release / "backup.zip") as archive:
+        archive.extract("salmoncast.toml", root)
+        shutil.copy(archive.extract("store.duckdb", root / "store"), root / "salmoncast.duckdb")
+    return User(root, capsys), contents(root / "salmoncast.duckdb")
+
+
+@each_dump
+def test_a_dump_of_each_format_keeps_its_rows_and_gains_todays_layout(dump, user, tmp_path):
     old = User(tmp_path / "old", user.capsys)
-    (old.root / "store").mkdir(parents=True)
-    old.set("seed = 7\n")
-    with duckdb.connect(old.root / "store" / "store.duckdb") as db:
+    (store := old.root / "store" / "store.duckdb").parent.mkdir(parents=True)
+    old.set("")
+    with duckdb.connect(store) as db:
         db.execute(dump.read_text("utf-8"))
+        # A dump need not hold the views, which a change of layout then makes.
+        db.execute("UPDATE store_format SET layout = ''")
         columns = db.execute(COLUMNS).fetchall()
-        tables = "SELECT table_name FROM duckdb_tables() WHERE table_name <> 'store_format'"
-        stored = {}
-        for (table,) in db.execute(tables).fetchall():
-            names = ", ".join(f'"{name}"' for each, name, _ in columns if each == table)
-            query = f"SELECT {names} FROM {table} ORDER BY ALL"
-            stored[query] = db.execute(query).fetchall()
+    stored = contents(store)
+    old.run("backup", tmp_path / "opened.zip")
+    assert_holds(old, stored)
+    assert set(columns) <= set(old.sql(COLUMNS)) == set(user.sql(COLUMNS))
+    old.run("refresh")
 
-    published = shutil.copy(old.root / "store" / "store.duckdb", old.root / "salmoncast.duckdb")
-    before = published.read_bytes()
-    assert "Alder" in old.run("forecast").out
-    for command in ("season", "retro", "status"):
-        old.run(command)
-    assert old.run("sql", "FROM recruits", "--format", "json").json() == []
-    assert published.read_bytes() == before
+
+@each_release
+def test_a_released_workspace_is_read_before_any_refresh_and_goes_on(release, tmp_path, capsys):
+    old, stored = as_it_was_left(release, tmp_path / "old", capsys)
+    before = (old.root / "salmoncast.duckdb").read_bytes()
+    assert_answers(old, release, only=("forecast --run 3", "season"))
+    assert "WARNING" in old.run("status").out
+    old.run("report")
+    assert (old.root / "salmoncast.duckdb").read_bytes() == before
 
     old.run("backup", tmp_path / "opened.zip")
-    with duckdb.connect(old.root / "salmoncast.duckdb", read_only=True) as db:
-        assert {query: db.execute(query).fetchall() for query in stored} == stored
-    assert set(columns) <= set(old.sql(COLUMNS)) == set(user.sql(COLUMNS))
-
-    old.run("undo", 16)
+    assert_holds(old, stored)
+    old.run("undo", 2)
     old.run("refresh")
-    last_year = "SELECT p50 FROM forecasts WHERE model = 'lly' AND quantity = 'total_return'"
-    assert old.value(last_year) == pytest.approx(950)
-    assert old.sql("SELECT status FROM returns_history WHERE fish = 14000") == [("withdrawn",)]
+    alder = "stock = 'Alder' AND return_year = 2011"
+    assert old.sql(f"SELECT fish, status FROM returns_history WHERE {alder} ORDER BY fish") == [
+        (1250, "current"),
+        (1400, "withdrawn"),
+        (14000, "withdrawn"),
+    ]
+    like_last_year = "SELECT p50 FROM forecasts WHERE model = 'lly' AND stock = 'Alder'"
+    assert old.value(like_last_year) == pytest.approx(1250)
+    old.run("refresh", "--rerun", 3)
+    again = old.run("forecast", "--run", 6, "--stock", "Alder", "--format", "json").json()
+    assert [(r["year"], r["p50"]) for r in again if r["model"] == "lly"] == [
+        (2013, pytest.approx(800))
+    ]
+
+
+@each_release
+def test_a_released_backup_is_restored_whole(release, tmp_path, capsys):
+    _, stored = as_it_was_left(release, tmp_path / "old", capsys)
+    new = User(tmp_path / "new", capsys)
+    new.run("restore", release / "backup.zip")
+    assert_holds(new, stored)
+    assert_answers(new, release)
+    assert "seed = 7" in (new.root / "salmoncast.toml").read_text()
+
+
+def test_a_migration_that_is_killed_halfway_loses_nothing(tmp_path, capsys):
+    old, stored = as_it_was_left(DATA / "release_1", tmp_path / "old", capsys)
+    script = f"""
+import os
+from cli.main import main
+from warehouse.store import layout
+layout.statements = lambda: os.kill(os.getpid(), {signal.SIGKILL})
+main(["-w", {str(old.root)!r}, "undo", "2"])
+"""
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == -signal.SIGKILL
+    assert contents(old.root / "store" / "format-1-backup.duckdb") == stored
+    old.run("backup", tmp_path / "opened.zip")
+    assert_holds(old, stored)
