@@ -20,6 +20,22 @@ CATCHES = """
 """
 SURVIVALS = "SELECT stock, year, value FROM annual_series WHERE quantity = 'marine_survival'"
 HINDCASTS = "SELECT model, stock, year, week, COLUMNS('^p[0-9]+$') FROM inseason_hindcasts"
+TAG_WEEKS = """
+    SELECT stock, year, list(last_week) FROM tag_catches
+    WHERE fishery = 'Alaska troll' AND year - brood_year = 4 AND status = 'counted' GROUP BY ALL
+"""
+# Without zeros or sampling records, a season's forecast stands at its last tag.
+AT_LAST_TAG = f"""
+    SELECT count(*) FILTER (critical AND warned), count(*) FILTER (critical),
+        count(*) FILTER (warned AND NOT critical), count(*) FILTER (NOT critical),
+        count(*) FILTER (warned IS NULL)
+    FROM (
+        SELECT bool_or(observed <= critical_survival) AS critical,
+            arg_max(warning, week) FILTER (list_contains(weeks, week)) AS warned
+        FROM survival_warnings LEFT JOIN ({TAG_WEEKS}) AS _(stock, year, weeks) USING (stock, year)
+        WHERE model = 'calibrated' AND observed NOT NULL GROUP BY stock, year
+    )
+"""
 WARNINGS = """
     SELECT model, sum(detected), sum(critical_years), sum(false_warnings), sum(other_years),
         sum(weeks_of_notice * detected) / sum(detected), sum(cost)
@@ -48,6 +64,7 @@ def plain_rules(catches, earlier, year, week):
 
 def cases(folder):
     """Each model's quantiles, in the stock-years that have four earlier seasons."""
+    tag_weeks = {row[:2]: row[2] for row in query(folder, TAG_WEEKS)}
     catches, survivals, said = {}, {}, {}
     for stock, year, *row in query(folder, CATCHES):
         catches.setdefault(stock, {}).setdefault(year, []).append(row)
@@ -56,6 +73,8 @@ def cases(folder):
     for model, stock, year, week, *values in query(folder, f"{HINDCASTS} ORDER BY week"):
         for scored in (each for each in WEEKS if each >= week):
             said.setdefault((stock, year, scored), {})[model] = np.array(values)
+            if model == "calibrated" and week in tag_weeks.get((stock, year), ()):
+                said[stock, year, scored]["calibrated, with no zeros loaded"] = np.array(values)
     for (stock, year, week), models in said.items():
         earlier = {y: value for y, value in survivals[stock].items() if y < year}
         if year in survivals[stock] and len(earlier.keys() & catches[stock].keys()) >= 4:
@@ -81,6 +100,8 @@ def report(folder):
             f"{model}: {detected} of {critical} detected, {notice:.1f} weeks of notice, "
             f"{false} false of {others}, cost {cost:g}"
         )
+    said = "with no zeros loaded: {} of {} detected, {} false of {}; {} seasons have no forecast"
+    print(said.format(*query(folder, AT_LAST_TAG)[0]))
 
 
 def main():

@@ -129,7 +129,7 @@ def _compact_if_grown(workspace: Workspace) -> None:
     """
     marker, size = workspace.store_folder / "compact-size.txt", workspace.store.stat().st_size
     known = [int(n) for n in marker.read_text().split() if n.isdecimal()] if marker.exists() else []
-    if known and size <= _GROWTH_BEFORE_COMPACTING * known[0]:
+    if size <= _GROWTH_BEFORE_COMPACTING * (known[0] if known else _SMALL / 2):
         return
     with _connect(workspace.store) as db:
         rows = sum(migrations.row_counts(db).values())
