@@ -38,6 +38,7 @@ def create_workspace(workspace: Workspace, say: Say) -> None:
                     _lay_out(db)
                 db.execute("CHECKPOINT")
             unfinished.replace(workspace.store)
+        _compact_if_grown(workspace)
         publish(workspace, say)
 
 
@@ -129,7 +130,7 @@ def _compact_if_grown(workspace: Workspace) -> None:
     """
     marker, size = workspace.store_folder / "compact-size.txt", workspace.store.stat().st_size
     known = [int(n) for n in marker.read_text().split() if n.isdecimal()] if marker.exists() else []
-    if size <= _GROWTH_BEFORE_COMPACTING * (known[0] if known else _SMALL / 2):
+    if known and size <= _GROWTH_BEFORE_COMPACTING * known[0]:
         return
     with _connect(workspace.store) as db:
         rows = sum(migrations.row_counts(db).values())
