@@ -12,6 +12,8 @@ from forecasting.testfishery.sources import Sites
 _ABOVE_ALL, _BELOW_ALL = 6, 25
 # Early in a season, a few fish are many times more than none.
 _TRIFLE, _MUCH = 0.02, 0.15
+# Days without a fish, after a day with many.
+_ZEROS, _MANY = 2, 30
 
 
 def doubts(sets: Sets, season: Season, others: Sequence[Season]) -> list[str | None]:
@@ -24,7 +26,37 @@ def doubts(sets: Sets, season: Season, others: Sequence[Season]) -> list[str | N
 
 def doubts_of_count(season: Season, others: Sequence[Season]) -> list[str | None]:
     """For each day. Totals to date that were loaded as daily counts look like this."""
-    return _of_index(season, others, is_given=False, what="the count")
+    by_size = _of_index(season, others, is_given=False, what="the count")
+    return [size or zeros for size, zeros in zip(by_size, _of_zeros(season, others), strict=True)]
+
+
+def _of_zeros(season: Season, others: Sequence[Season]) -> list[str | None]:
+    """A run that stops dead near its height, as no earlier one did, is likelier to be zeros that
+    were typed for days not counted. Once fish come again, the zeros are believed."""
+    found: list[str | None] = [None] * len(season.days)
+    if len(others) < 2 or any(_pauses(other) for other in others):
+        return found
+    to_come = np.median([1 - o.cumulative(season.days) / o.final for o in others], axis=0)
+    places = np.arange(len(season.days))
+    last_fish = np.maximum.accumulate(np.where(season.cpue != 0, places, -1))
+    for place, last in enumerate(last_fish.tolist()):
+        if (
+            last >= 0
+            and place - last >= _ZEROS
+            and season.cpue[last] >= _MANY
+            and to_come[last] > _MUCH
+        ):
+            found[place] = (
+                "the count has dropped to zero in mid-run, as if uncounted days were typed as 0"
+            )
+    return found
+
+
+def _pauses(season: Season) -> bool:
+    """Whether it had that many zeros in a row, between a tenth and nine tenths of its run."""
+    passed = season.daily.cumsum()
+    is_idle = (season.daily == 0) & (np.abs(passed - season.final / 2) < 0.4 * season.final)
+    return bool((np.convolve(is_idle, np.ones(_ZEROS)) >= _ZEROS).any())
 
 
 def absent_sites(now: Sites, earlier: Sequence[Sites]) -> list[str | None]:

@@ -145,8 +145,12 @@ def _messages(record: DailyRecord, whole: Sequence[Sites], lacking: list[int]) -
             0
         ].year:
             yield f"Its totals lack {site} before {first}. Consider excluding the earlier years."
-    if lacking:
-        yield f"The counts of {listed(lacking)} miss too much of the run to give a total."
+    latest = record.counts[-1]
+    if earlier := [year for year in lacking if year != latest.year]:
+        yield f"The counts of {listed(earlier)} miss too much of the run to give a total."
+    if latest.year in lacking:
+        last = day(record.calendar.dates(latest.year, latest.days)[-1])
+        yield f"Its counts of {latest.year} end on {last}, and do not cover the whole run."
     filled = [
         1 - s.reported(s.days[-1:])[0] / s.total.final for s in record.counts if s.total.final > 0
     ]

@@ -257,3 +257,11 @@ def test_after_a_broken_season_the_prior_is_still_the_pre_season_forecast(user):
     prior = user.value(f"SELECT DISTINCT preseason_p50 {RUN}")
     assert user.sql("SELECT year, p50 FROM forecasts WHERE recommended") == [(2021, prior)]
     assert user.value(f"SELECT bool_and(mode BETWEEN p01 AND p90) {RUN}")
+
+
+def test_zeros_typed_for_the_rest_of_a_season_are_flagged(user):
+    fish, today = counts(range(2016, 2022)), date(2021, 7, 13)
+    user.load(HEADER + rows({day: n * (day <= today) for day, n in fish.items()}))
+    user.run("refresh")
+    assert user.value(f"SELECT min(as_of) {RUN} AND flagged") == today + timedelta(2)
+    assert "dropped to zero in mid-run" in user.run("status", "--check", expect=1).out
