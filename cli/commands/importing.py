@@ -72,6 +72,9 @@ def import_files(
         Literal["unknown", "zero"] | None,
         typer.Option(help="What an empty cell of a daily count is; by default, unknown."),
     ] = None,
+    cumulative: Annotated[
+        bool, typer.Option("--cumulative", help="A daily count's figures are totals to date.")
+    ] = False,
     decimal: Annotated[
         Literal["point", "comma"] | None,
         typer.Option(help="The decimal mark, if the numbers leave it open."),
@@ -112,6 +115,7 @@ def import_files(
         scale={n: _factor(text) for n, text in _pairs(scales, "--scale", "COLUMN=FACTOR").items()},
         missing=tuple(missing or ()),
         blank=blank,
+        cumulative=cumulative,
         decimal=decimal,
         date_order=date_order,
         replace=tuple(name.strip() for each in replace or () for name in each.split(",")),

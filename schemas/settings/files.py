@@ -22,6 +22,7 @@ class ImportOptions(Section):
     scale: dict[str, Positive] = {}
     missing: list[str | int | float] | str | int | float = []
     blank: Literal["unknown", "zero"] | None = None
+    cumulative: bool = False
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     replace: list[Text] = []

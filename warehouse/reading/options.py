@@ -29,6 +29,7 @@ class ReadOptions:
     scale: Mapping[str, float] = field(default_factory=dict)
     missing: tuple[str, ...] = ()
     blank: str | None = None
+    cumulative: bool = False
     decimal: str | None = None
     date_order: str | None = None
     replace: tuple[str, ...] = ()

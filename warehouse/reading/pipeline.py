@@ -31,7 +31,7 @@ from warehouse.reading.headers import likeness
 from warehouse.reading.meanings import Meanings, NoStockError, meanings_of
 from warehouse.reading.options import ReadOptions
 from warehouse.reading.parsing import parse, text_columns
-from warehouse.reading.reshaping.daily_counts import MEASURES, with_site, with_zeros
+from warehouse.reading.reshaping.daily_counts import MEASURES, as_daily, with_site, with_zeros
 from warehouse.reading.reshaping.shapes import reshaped
 from warehouse.reading.sheet import Sheet
 from warehouse.reading.words import header_key, is_summary, meaning_of
@@ -69,13 +69,17 @@ def read_file(file: str, stream: BinaryIO, options: ReadOptions, respell: Respel
     tables = {t: pl.concat([p.tables[t] for p in parts if t in p.tables]) for t in names}
     if len(parts) > 1:
         repeats.check_sheets(file, tables, [sheet for sheet, _ in understood])
+    supplied = {name: value for part in parts for name, value in part.supplied.items()}
+    # What one sheet has no use for may have been meant for another.
+    used = tuple(f"--set {name} does not apply" for name in supplied)
+    notes = [*(note for part in parts for note in part.notes if not note.startswith(used)), *notes]
     lines = [*(line for part in parts for line in part.account), *account.years_covered(tables)]
     return FileRows(
         tables,
         {table for part in parts for table in part.amended},
-        {name: value for part in parts for name, value in part.supplied.items()},
+        supplied,
         list(dict.fromkeys(lines)),
-        list(dict.fromkeys([*(note for part in parts for note in part.notes), *notes])),
+        list(dict.fromkeys(notes)),
     )
 
 
@@ -141,8 +145,8 @@ def _read_sheet(
     sheet, reader, layout = meanings.sheet, meanings.reader, meanings.reader.layout
     batches: dict[Table, list[pl.DataFrame]] = {}
     faults, remedies, unused = list[Fault](), list[Remedy](), 0
-    zeroed = _place_of_blanks(meanings, options)
-    for batch in (sheet if zeroed is None else sheet.whole()).batches():
+    by_day = _daily_step(meanings, options)
+    for batch in (sheet.whole() if by_day else sheet).batches():
         text, ragged = text_columns(batch, meanings, options)
         text = text.with_columns(respell(text[c.name]) for c in layout.columns if c.is_name)
         rows, unreadable = parse(text, meanings, options)
@@ -152,8 +156,7 @@ def _read_sheet(
             remedies += advice.for_cells(text, rows, meanings, faults)
             faults += repeats.among_faulty(layout, rows)
         elif len(rows):
-            if zeroed is not None:
-                rows = with_zeros(reader.table, rows, batch[str(zeroed)])
+            rows = by_day(rows, batch) if by_day else rows
             tables, faults = _converted(rows, meanings, respell)
             lines = pl.concat([rows["line"].clear(), *(part["line"] for part in tables.values())])
             unused += rows["line"].n_unique() - lines.n_unique()
@@ -185,19 +188,23 @@ def _read_sheet(
     )
 
 
-def _place_of_blanks(meanings: Meanings, options: ReadOptions) -> int | None:
-    """Of the column whose empty cells are zeros, if there is one."""
-    if options.blank != "zero":
-        return None
-    place, account = (
-        meanings.places.get(MEASURES.get(meanings.reader.table, "")),
-        meanings.sheet.account,
-    )
-    if place is None:
+def _daily_step(
+    meanings: Meanings, options: ReadOptions
+) -> Callable[[pl.DataFrame, pl.DataFrame], pl.DataFrame] | None:
+    """What --cumulative or --blank does to the rows, given them and their cells."""
+    table, account = meanings.reader.table, meanings.sheet.account
+    place = meanings.places.get(MEASURES.get(table, ""))
+    if options.cumulative:
+        if place is None:
+            raise meanings.sheet.refusal("--cumulative is for a daily count or index")
+        account.lines.append("Totals to date became daily figures")
+        return lambda rows, _: as_daily(table, rows)
+    if options.blank == "zero" and place is None:
         account.warnings.append("--blank is for a daily count, and was not used.")
-    else:
+    elif options.blank == "zero":
         account.lines.append("Blanks are zero, up to the last day that has a figure")
-    return place
+        return lambda rows, cells: with_zeros(table, rows, cells[str(place)])
+    return None
 
 
 def _converted(

@@ -120,3 +120,20 @@ def test_a_season_goes_on_into_the_next_year_and_has_no_false_leap_day(user):
 def test_totals_to_date_are_not_taken_for_daily_figures(user):
     rows = "".join(f"{day}-Jul,{day * day},{2 * day * day}\n" for day in range(1, 12))
     assert "only rise" in user.load(f"Date,2020,2021\n{rows}", *NAMES, expect=1).err
+
+
+@pytest.mark.parametrize("is_wide", [True, False])
+def test_totals_to_date_become_daily_figures(user, is_wide):
+    totals = {day: "" if day == 5 else day * day for day in range(1, 12)}
+    names = "--table", "daily_counts", "--set", "site=Weir", "--set", "stock=Alder"
+    if is_wide:
+        rows = (f"{day}-Jul,{total},{total}" for day, total in totals.items())
+        user.obey(user.load("\n".join(["Date,2020,2021", *rows]), *names, expect=1).err)
+    else:
+        rows = (f"{y}-07-{day:02},{total}" for y in (2020, 2021) for day, total in totals.items())
+        user.load("\n".join(["Date,Cumulative", *rows]), *names, "--cumulative")
+    daily = [1, 3, 5, 7, 10, 10, 13, 15, 17, 19, 21]
+    assert (
+        user.sql("SELECT day(date), fish FROM daily_counts ORDER BY date")
+        == [*enumerate(daily, 1)] * 2
+    )

@@ -82,11 +82,12 @@ def _year_columns(sheet: Sheet, options: ReadOptions) -> dict[int, dict[str, int
         year = year_in(heading.text) or year_in(heading.group)
         if (
             not year
-            or _CUMULATIVE.search(heading.text)
+            or (_CUMULATIVE.search(heading.text) and not options.cumulative)
             or (mapped and not filled and not heading.named)
         ):
             continue
         words = header_key(re.sub(r"^[xX](?=\d)|\d", "", heading.text))
+        words = "" if _CUMULATIVE.search(heading.text) else words
         own = next((name for name, each in _MEASURES.items() if re.fullmatch(each, words)), None)
         if (
             own
@@ -135,12 +136,13 @@ def _check_not_cumulative(sheet: Sheet, places: Sequence[int], options: ReadOpti
     series = [
         each for place in places if (each := sheet.figures(place).drop_nulls()).n_unique() > 7
     ]
-    if not series or not all(each.is_sorted() for each in series):
+    if options.cumulative or not series or not all(each.is_sorted() for each in series):
         return
     cause = "every year's figures only rise, like totals to date"
     if not options.wide:
         raise sheet.refusal(
-            f"{cause}. Load the daily figures, or take their differences with --sql",
+            cause,
+            Remedy("If they are totals to date", {"cumulative": True}),
             Remedy("If they are daily after all", {"wide": {"year": "cpue"}}),
         )
     sheet.account.warnings.append(f"{cause}, and were loaded as daily ones.")

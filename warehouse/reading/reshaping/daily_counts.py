@@ -1,4 +1,4 @@
-"""What the stages of reading do for a daily count: its headings, and blanks that mean no fish."""
+"""What the stages of reading do for a daily count: its headings, blanks and totals to date."""
 
 import re
 from dataclasses import replace
@@ -16,6 +16,7 @@ _OTHER_NAMES = {
     "site": ("fishery", "(site|weir|dam|tower|sonar|project|station|location)(name)?"),
     "fish": ("count|cpue", "(daily|net)?(count|passage|escapement|catch|adults?)|daily(total)?"),
 }
+_DAYS_BETWEEN_SEASONS = 120
 MEASURES = {DAILY_COUNTS: "fish", TEST_FISHERY: "cpue"}
 
 
@@ -23,6 +24,9 @@ def as_counts(sheet: Sheet, options: ReadOptions) -> Sheet:
     """A test fishery's headings serve, so that a file can move from that table to this."""
     if options.table != DAILY_COUNTS.name:
         return sheet
+    totals = [i for i, key in enumerate(sheet.keys) if re.search("^cum|todate", key)]
+    if options.cumulative and totals and "fish" not in sheet.keys:
+        sheet = sheet.renamed(dict.fromkeys(totals, "fish"))
     for name, patterns in _OTHER_NAMES.items():
         if name in (*sheet.keys, *options.set):
             continue
@@ -48,3 +52,25 @@ def with_zeros(table: Table, rows: pl.DataFrame, cells: pl.Series) -> pl.DataFra
     last = date.filter(measure.is_not_null()).max().over(table.key[0])
     is_blank = pl.lit(cells.fill_null("").str.strip_chars() == "") & (date <= last)
     return rows.with_columns(pl.when(is_blank).then(0.0).otherwise(measure).alias(MEASURES[table]))
+
+
+def as_daily(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """From totals to date. They begin afresh after a long break, or when they fall by over half.
+
+    The rise across days without a total is shared evenly among them, so that no fish is lost or
+    filled in twice.
+    """
+    name, series = MEASURES[table], table.key[:2]
+    total, date = pl.col(name), pl.col("date")
+    before, days = total.shift().over(series), date.diff().over(series).dt.total_days()
+    goes_on = (days.is_between(1, _DAYS_BETWEEN_SEASONS) & (2 * total >= before)).fill_null(False)
+    span = pl.when(goes_on).then(days).otherwise(1)
+    return (
+        rows.drop_nulls(name)
+        .sort(*series, "date")
+        .with_columns(
+            (pl.when(goes_on).then(total - before).otherwise(total) / span).alias(name),
+            date=pl.date_ranges(date - pl.duration(days=span - 1), date),
+        )
+        .explode("date")
+    )
