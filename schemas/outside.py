@@ -61,6 +61,11 @@ class OutsideForecasts(pa.DataFrameModel):
     p90: float = _quantile(90)
     p95: float = _quantile(95)
     p99: float = _quantile(99)
+    observed: float = fish_count(
+        "The outcome as the source counted it, which only checks that the same fish are meant",
+        optional=True,
+        also_called=("actual", "outcome", "postseason"),
+    )
 
     @pa.dataframe_check(name="forecast", error="is among quantiles that cross")
     @classmethod

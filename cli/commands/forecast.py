@@ -14,6 +14,7 @@ from cli.options import (
     workspace_of,
 )
 from cli.views import assessment as assessment_views
+from cli.views import outside as outside_views
 from cli.views import preseason as preseason_views
 from cli.views.brevity import Brief
 from cli.views.records import print_caveats
@@ -48,6 +49,8 @@ def forecast(
         if selection.stock:
             preseason_views.every_model(rows)
             if rows:
+                outside_views.ahead(preseason_queries.outside_comparisons(db, selection))
+                outside_views.skill(preseason_queries.outside_skill(db, selection.stock))
                 assessment_views.assessment(preseason_queries.assessment(db, selection.stock))
             preseason_views.skipped_models(
                 queries.skipped_models(db, selection.stock, "NOT in_season")

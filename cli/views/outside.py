@@ -30,6 +30,12 @@ def skill(rows: Rows) -> None:
         print()
 
 
+def ahead(rows: Rows) -> None:
+    for r in (r for r in rows.records() if r["observed"] is None):
+        theirs, ours = (amount(r[name], r["unit"]) for name in ("forecast", "ours"))
+        paragraph(f"For {r['year']}, {r['source']} forecasts {theirs} and we forecast {ours}.")
+
+
 def _pooled(group: list[Record], source: str) -> Record:
     counts = {name: sum(r[name] for r in group) for name in ("n", "years_we_were_closer")}
     errors = {name: sum(r["n"] * r[name] for r in group) / counts["n"] for name in _ERRORS}

@@ -48,6 +48,11 @@ class Meanings:
 def meanings_of(sheet: Sheet, readers: Sequence[Reader], options: ReadOptions) -> Meanings:
     """`readers` are those that the table may be for."""
     nearest, absent, rivals = _nearest(sheet, readers, options)
+    if nearest.layout == OUTSIDE_FORECASTS and "source" in absent and "forecast" not in absent:
+        options, absent = (
+            options.with_more({"set": {"source": "Agency"}}),
+            [a for a in absent if a != "source"],
+        )
     plain = None if absent or rivals else nearest
     fitting = [] if absent else [nearest, *rivals]
     if yearly := yearly_reader(sheet, options, fitting):

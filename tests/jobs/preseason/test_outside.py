@@ -71,7 +71,6 @@ def test_forecasts_that_fit_no_series_or_are_in_thousands_draw_advisories(user):
     [
         ("stock,year,source,forecast,p10\nA,2020,DFO,100,200\n", "quantiles that cross"),
         ("stock,year,source,forecast,quantity\nA,2020,DFO,4.5,marine_survival\n", "proportion"),
-        ("stock,year,forecast\nA,2020,100\n", "--set source="),
     ],
 )
 def test_an_impossible_forecast_is_refused(user, text, said):
@@ -102,3 +101,15 @@ def test_after_a_gap_combined_is_as_unsure_as_the_ensemble(user):
     user.run("refresh")
     widths = dict(user.sql("SELECT model, ln(p90 / p10) FROM forecasts"))
     assert widths["combined"] == pytest.approx(widths["ensemble"], rel=0.15)
+
+
+def test_a_plain_table_of_forecasts_loads_and_its_other_outcomes_are_noticed(user):
+    user.load(returns_csv(fish=OUTCOMES.values()))
+    rows = (f"{year},{v},{0.8 * OUTCOMES.get(year, 0) or ''}" for year, v in THEIRS.items())
+    said = user.load("\n".join(["Year,Forecast,Actual", *rows]), "--set", "stock=Alder").err
+    assert "source = Agency" in said
+    user.run("refresh")
+    shown = " ".join(user.run("forecast", "--stock", "Alder").out.split())
+    assert "For 2015, Agency forecasts 2,000" in shown
+    assert "We were closer" in shown
+    assert "usually differ from its record by 25%" in shown
