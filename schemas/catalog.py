@@ -47,6 +47,7 @@ VIEWS = (
     tags.TAG_TALLIES,
     tags.TAG_CATCHES,
     tags.TAG_OUTCOMES,
+    tags.BROOD_SURVIVAL,
     counts.STRAY_DAYS,
     testfishery.TEST_FISHERY_SETS,
     environment.COVARIATE_VALUES,

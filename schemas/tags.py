@@ -244,22 +244,38 @@ class TagRecoveries(_BroodAndWeek):
 
 
 class TagSurvival(pa.DataFrameModel):
-    """Post-season survival and exploitation from tags, for each brood at each age. They are empty
-    unless the year is complete, ten fish escaped, nine tenths of all the tags were expanded, no
-    rows overlap, and some of the brood may be clipped."""
+    """Post-season survival and exploitation from tags, for each brood at each age. brood_survival
+    has them for all ages together."""
 
     stock: str = stock_name()
     brood_year: int = column("Brood of the fish")
     return_year: int = column("Year of the recoveries")
     tagged: float = fish_count("Fish released with a tag")
     tags: int = column("Tags found", optional=True)
-    unexpanded: int = column("Those of them that have no estimate")
+    unexpanded: int = column("Those of them that have no estimate, and are in neither sum below")
     caught: float = column("Estimated catch, with the unclipped fish that were missed", "fish")
     escaped: float = column("Estimated escapement, likewise", "fish")
     survival: float = column("Their sum over the fish tagged", "proportion", optional=True)
     exploitation_rate: float = column("Catch over that sum", "proportion", optional=True)
     followed: bool = column("Whether this is the age in the settings, which the forecasts use")
     complete: bool = column("Whether the year's recoveries are taken to be all in", optional=True)
+    reason: str = column("Why there is no survival or exploitation rate", optional=True)
+
+
+class BroodSurvival(pa.DataFrameModel):
+    """Survival and exploitation from tags, for each brood at all ages together. Fish are counted
+    as they were found, with no allowance for natural or incidental mortality."""
+
+    stock: str = stock_name()
+    brood_year: int = column("Brood of the fish")
+    tagged: float = fish_count("Fish released with a tag")
+    tags: int = column("Tags found", nullable=True)
+    unexpanded: int = column("Those of them that have no estimate, and are in neither sum below")
+    caught: float = column("Estimated catch", "fish")
+    escaped: float = column("Estimated escapement", "fish")
+    survival: float = column("Their sum over the fish tagged", "proportion", nullable=True)
+    exploitation_rate: float = column("Catch over that sum", "proportion", nullable=True)
+    reason: str = column("Why there is no survival or exploitation rate", nullable=True)
 
 
 class TagOutcomes(pa.DataFrameModel):
@@ -271,6 +287,7 @@ class TagOutcomes(pa.DataFrameModel):
     exploitation_rate: float = column("Share of the survivors caught", "proportion")
 
 
+BROOD_SURVIVAL = Table(BroodSurvival, "brood_survival", key=("stock", "brood_year"))
 TAG_OUTCOMES = Table(TagOutcomes, "tag_outcomes", key=("stock", "return_year"))
 TAG_STOCKS = Table(TagStocks, "tag_stocks", key=("tag_code",))
 TAG_FISHERIES = Table(TagFisheries, "tag_fisheries", key=("fishery_code", "location_code"))

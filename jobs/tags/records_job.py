@@ -97,8 +97,9 @@ def _survival(rows: pl.DataFrame) -> Results:
         for stock, year in waiting.select("stock", "return_year").iter_rows()
     ]
     outcomes = pl.when("complete").then(pl.col("survival", "exploitation_rate"))
+    reason = pl.when("complete").then("reason").otherwise(pl.lit("the year is still being counted"))
     return {
-        TAG_SURVIVAL: TAG_SURVIVAL.conform(rows.with_columns(outcomes)),
+        TAG_SURVIVAL: TAG_SURVIVAL.conform(rows.with_columns(outcomes, reason=reason)),
         ADVISORIES: ADVISORIES.frame(advisories),
     }
 

@@ -1,10 +1,14 @@
 SELECT
     *,
-    escaped >= 10 AND unexpanded <= 0.1 * coalesce(tags, 0) AND NOT counted_twice
-        AND unclipped < tagged AS is_whole,
-    if(is_whole, caught + escaped, NULL) AS fish,
-    CASE WHEN fish <= tagged THEN fish / tagged END AS survival,
-    caught / fish AS exploitation_rate
+    CASE
+        WHEN counted_twice THEN 'rows overlap'
+        WHEN unclipped >= tagged THEN 'no fish were clipped'
+        WHEN unexpanded > 0.1 * coalesce(tags, 0) THEN 'over a tenth of the tags have no estimate'
+        WHEN escaped < 10 THEN 'under ten fish escaped'
+        WHEN caught + escaped > tagged THEN 'more fish than were tagged'
+    END AS reason,
+    if(reason IS NULL, (caught + escaped) / tagged, NULL) AS survival,
+    if(reason IS NULL, caught / (caught + escaped), NULL) AS exploitation_rate
 FROM (
     SELECT
         stock, brood_year, year AS return_year,

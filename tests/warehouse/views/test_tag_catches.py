@@ -112,3 +112,20 @@ def test_rows_that_overlap_give_no_post_season_survival(user):
     user.run("refresh")
     found = user.sql("SELECT stock, survival FROM tag_survival ORDER BY ALL")
     assert found == [("Alder", None), ("Birch", 20 / 50)]
+
+
+def test_a_broods_survival_counts_every_age_and_waits_for_the_oldest(user):
+    user.load("stock,brood_year,tagged\nAlder,2000,10000\nAlder,2002,10000")
+    found = [(2000, "Troll", 2003, 40), (2000, "Troll", 2004, 20), (2000, "Escapement", 2004, 140)]
+    found += [(2002, "Troll", 2005, 30), (2002, "Escapement", 2005, 30)]
+    rows = (f"Alder,{brood},{fishery},{year},30,10,{fish}" for brood, fishery, year, fish in found)
+    user.load("\n".join(["stock,brood_year,fishery,year,week,observed,estimated", *rows]))
+    user.run("refresh")
+    assert user.sql("SELECT survival, exploitation_rate, reason FROM brood_survival") == [
+        (200 / 10_000, 60 / 200, None),
+        (None, None, "its older fish are not all in"),
+    ]
+    assert (
+        user.value("SELECT reason FROM tag_survival WHERE return_year = 2003")
+        == "under ten fish escaped"
+    )

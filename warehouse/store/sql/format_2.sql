@@ -14,6 +14,7 @@ ALTER TABLE inseason_skill_history ADD COLUMN mre DOUBLE;
 ALTER TABLE inseason_skill_history ADD COLUMN mpe DOUBLE;
 ALTER TABLE survival_warnings_history ALTER COLUMN warning DROP NOT NULL;
 ALTER TABLE tag_survival_history ADD COLUMN complete BOOLEAN;
+ALTER TABLE tag_survival_history ADD COLUMN reason VARCHAR;
 ALTER TABLE releases_history ADD COLUMN clipped DOUBLE;
 ALTER TABLE releases_history ADD COLUMN unclipped DOUBLE;
 ALTER TABLE releases_history ADD COLUMN species_code BIGINT;
