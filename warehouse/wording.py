@@ -13,6 +13,8 @@ OUTSIDE_CAVEAT = (
     "by a factor of 1.5. Our hindcasts see today's revised figures, which the source did not have."
 )
 
+AGES_NOTE = "These are medians, which add up to less than the median of their total."
+
 
 def amount(value: float | None, unit: str) -> str:
     """Three significant figures: 4,160 fish, 1.27M fish, a survival of 1.96%."""
@@ -80,6 +82,11 @@ def warning_sentence(r: Mapping[str, Any]) -> str:
         f"{chance(r['prob_critical'])} chance that marine survival is at or below "
         f"{amount(r['critical_survival'], 'proportion')}."
     )
+
+
+def assumed_rate(r: Mapping[str, Any]) -> str:
+    years = r["exploitation_years"]
+    return percent(r["exploitation_rate"]) + (f" (the mean of {years})" if years else "")
 
 
 def reference_points(r: Mapping[str, Any]) -> str:

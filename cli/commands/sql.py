@@ -1,5 +1,6 @@
 """The warehouse itself: `sql` and `tables`."""
 
+import re
 from typing import Annotated
 
 import typer
@@ -28,6 +29,7 @@ def tables(
     """List the tables, or explain one table's columns."""
     with open_published(workspace_of(context)) as db:
         description, rows = analysts.dictionary(db, name) if name else (None, analysts.tables(db))
+        empty = analysts.unfilled(db)
     if format is not Format.TABLE:
         show(rows, format)
     elif description:
@@ -35,6 +37,15 @@ def tables(
         print()
         table(None, ("Column", "Type", "Meaning"), rows.values)
     else:
-        current = [row for row in rows.values if not row[0].endswith("_history")]
-        table(None, ("Table", "Description"), current)
-        paragraph("Each input and result table keeps its earlier rows in TABLE_history.")
+        filled = [
+            (each, re.split(r"[.:] ", about)[0].rstrip("."))
+            for each, about in rows.values
+            if not each.endswith("_history") and each not in empty
+        ]
+        table(None, ("Table", "Holds"), filled)
+        if empty:
+            paragraph(f"Nothing has gone into {', '.join(sorted(empty))}.")
+        paragraph(
+            "`salmoncast tables TABLE` explains one. Each input and result table keeps its earlier "
+            "rows in TABLE_history."
+        )

@@ -4,7 +4,16 @@ from cli.views.records import grouped
 from cli.views.terminal import paragraph, table
 from warehouse.queries.preseason import Assessment
 from warehouse.queries.published import Rows
-from warehouse.wording import amount, chance, percent, reference_points, share_of_s_max, span
+from warehouse.wording import (
+    AGES_NOTE,
+    amount,
+    assumed_rate,
+    chance,
+    percent,
+    reference_points,
+    share_of_s_max,
+    span,
+)
 
 _ADDED_RATES = (0, 0.05, 0.1, 0.2, 0.3, 0.5)
 
@@ -16,11 +25,11 @@ def assessment(found: Assessment) -> None:
             for r in found.ages.records()
         )
         table("By age", ("Model", "Age", "Forecast", "90% interval"), rows, right=(1, 2, 3))
+        paragraph(AGES_NOTE)
     for r in found.escapement.records():
-        years = f" (the mean of {r['exploitation_years']})" if r["exploitation_years"] else ""
         standing = [r["status"], share_of_s_max(r, "p05", "p95")]
         paragraph(
-            f"Escapement at an exploitation rate of {percent(r['exploitation_rate'])}{years}: "
+            f"Escapement at an exploitation rate of {assumed_rate(r)}: "
             + ", ".join(
                 filter(
                     None,

@@ -219,6 +219,8 @@ class _Gatherer:
             AVERAGE_STREAM: "is an index of the average stream, and no count of all the fish",
             ADULTS: "counts the adults from its smolts",
         }
+        if quantity == "escapement" and self._assessed(stock) == "total_return":
+            notes.append("is from the record of escapement alone, and not from the forecast return")
         totals = self.counted.get((stock, quantity))
         return [
             *([f"takes {listed(totals)} from the daily counts"] if totals else []),

@@ -80,9 +80,11 @@ def unmatched(db: DuckDBPyConnection, settings: Settings) -> Iterator[str]:
     seen = set()
     for name in settings.stocks:
         if name_key(name) in seen or name_key(name) not in keys["stock"]:
+            longer = [each for each in known["stock"] if name_key(name) in name_key(each)]
+            hint = f' Did you mean "{longer[0]}"?' if longer else suggestion(name, known["stock"])
             yield (
                 f'salmoncast.toml: the settings for stock "{name}" are not used: no stock has '
-                f"that name, or it is set twice.{suggestion(name, known['stock'])}"
+                f"that name, or it is set twice.{hint}"
             )
         seen.add(name_key(name))
     for kind, name in dict.fromkeys(_references(settings)):

@@ -11,7 +11,10 @@ from warehouse.wording import counted
 
 
 def rendered(content: Content) -> bytes:
-    file = WordFile("Salmon forecasts", content.imprint)
+    only, *others = content.stocks
+    file = WordFile(
+        f"Forecast for {only.stock}" if not others else "Salmon forecasts", content.imprint
+    )
     _summary(file, content)
     _add(file, appendices.methods(content.stocks))
     for own in content.stocks:
@@ -41,13 +44,16 @@ def _add(file: WordFile, sections: Iterator[Section], stock: str = "") -> None:
 def _summary(file: WordFile, content: Content) -> None:
     file.heading("Summary", 1)
     stocks = counted(sum(own.has_results for own in content.stocks), "stock")
-    file.paragraph(f"This document gives forecasts for {stocks}. Counts are in fish.")
-    for panel in content.panels:
+    quiet = (panel.note for panel in content.panels if not panel.notices)
+    file.paragraph(
+        " ".join([f"This document gives forecasts for {stocks}. Counts are in fish.", *quiet])
+    )
+    for panel in (panel for panel in content.panels if panel.notices):
         file.heading(panel.title, 2)
         for notice in panel.notices:
             file.bullet(notice.stock, notice.text)
         if panel.note:
-            file.paragraph(panel.note, "small" if panel.notices else "plain")
+            file.paragraph(panel.note)
     file.heading("Forecasts", 2)
     rows = [
         (

@@ -103,12 +103,13 @@ def _models(own: Findings, models: list[Record]) -> Iterator[Block]:
             for r in sorted(where(own.ages, quantity=quantity), key=lambda r: r["model"])
         ],
         figures=range(1, 4),
+        note=wording.AGES_NOTE,
     )
     yield from skipped(where(own.skipped, quantity=quantity, in_season=False))
 
 
 def skipped(rows: list[Record]) -> Iterator[Text]:
-    if reasons := [sentence(f"No {r['model']}: {r['reason']}") for r in rows]:
+    if reasons := [sentence(f"There is no forecast by {r['model']}: {r['reason']}") for r in rows]:
         yield Text(" ".join(reasons), "small")
 
 
@@ -132,7 +133,7 @@ def _spawners(own: Findings) -> Iterator[Block | None]:
         median, interval = wording.with_interval(r)
         share = wording.share_of_s_max(r, "p10", "p90")
         yield Text(
-            f"At an exploitation rate of {percent(r['exploitation_rate'])}, the escapement in "
+            f"At an exploitation rate of {wording.assumed_rate(r)}, the escapement in "
             f"{r['year']} would be {median} fish, with an 80% interval of {interval}."
             + f" That is {share}."
             * bool(share)

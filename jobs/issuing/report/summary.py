@@ -125,7 +125,7 @@ def goals(found: Sequence[Findings]) -> Panel:
     notices = [notice for short, notice in sorted(risks, key=lambda r: -r[0]) if short >= AT_RISK]
     if not risks:
         return Panel("Goals at risk", [], "No goal or reference point applies to an open forecast.")
-    none = f"No goal has a chance of {AT_RISK:.0%} or more of being missed."
+    none = f"No goal, nor any lowest reference point, has a {AT_RISK:.0%} chance of being missed."
     return Panel("Goals at risk", notices, "" if notices else none)
 
 

@@ -42,7 +42,7 @@ class WordFile:
     def __init__(self, title: str, imprint: str) -> None:
         self._file, self._numbers = docx.Document(), Counter[str]()
         about, page = self._file.core_properties, self._file.sections[0]
-        about.title, about.author, about.comments = title, "salmoncast", imprint
+        about.title, about.author, about.comments = _storable(title), "salmoncast", imprint
         about.created = about.modified = datetime.now(UTC)
         page.left_margin = page.right_margin = Inches(1)
         self._styles = self._made_styles()
@@ -50,7 +50,7 @@ class WordFile:
         footer.style = self._styles["small"]
         footer.add_run(f"{imprint} Page ")
         _add_field(footer, "PAGE", "1")
-        self._file.add_heading(title, 0)
+        self.heading(title, 0)
         self.paragraph(imprint)
 
     def _made_styles(self) -> dict[str, ParagraphStyle]:

@@ -9,4 +9,7 @@
     LEFT JOIN ensemble_weights USING (stock, quantity, year, model)
     LEFT JOIN model_skill USING (stock, quantity, model)
     LEFT JOIN (SELECT stock, max(year) AS season FROM inseason_forecasts GROUP BY ALL) USING (stock)
+    -- A brood table's spawners end before its returns do, and their next year is past.
+    QUALIFY quantity <> 'escapement'
+        OR year >= coalesce(max(year) FILTER (quantity = 'total_return') OVER (PARTITION BY stock), 0)
 )
