@@ -225,7 +225,9 @@ def _store(
     db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, load: Load, is_replacing: bool
 ) -> None:
     for column in _NAMES_CHECKED_FOR_NEAR_MISSES:
-        if column in table.column_names:
+        # Where there are PSC codes, we named the fisheries ourselves.
+        is_ours = column == "fishery" and "fishery_code" in rows and rows["fishery_code"].count()
+        if column in table.column_names and not is_ours:
             new, near_misses = names.describe_new(db, rows[column])
             load.warnings += near_misses
             load.new_stocks += new if column == "stock" else []
