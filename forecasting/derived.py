@@ -1,5 +1,9 @@
 """Series that are built from others: stream indices, filled years and scaled-up aggregates.
 
+    average stream     pmax[t] = mean over streams of count[s, t] / max(count[s])
+    contingency fill   count[s, t] = row[s] × column[t], by iterative proportional fitting
+    ratio estimator    aggregate[t] = indicator[t] / mean(indicator / aggregate)
+
 Tables run by stream or area, then year, and hold NaN where there was no survey.
 """
 

@@ -1,4 +1,7 @@
-"""Importance sampling: evenly spread random numbers, and a proposal shaped to its target."""
+"""Importance sampling on quasi-random points, with a proposal q shaped to its target p:
+
+E[f] ≈ Σ w f(x) / Σ w,    w = p(x) / q(x),    x drawn from q
+"""
 
 from dataclasses import dataclass
 from itertools import count as counting

@@ -1,4 +1,7 @@
-"""The peak of a log density, and its curvature there."""
+"""The Laplace approximation of a density p: normal about its mode m, with
+
+covariance = (−∇² log p(m))⁻¹
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

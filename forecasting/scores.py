@@ -1,4 +1,9 @@
-"""Scores of forecasts against outcomes."""
+"""Scores of forecasts against outcomes. The chief one is the weighted interval score,
+
+    WIS = 2 × mean over the levels τ of max(τ (y − q[τ]), (τ − 1)(y − q[τ]))
+
+for the outcome y and the quantiles q, both on the log or logit scale.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,9 @@
 """The surprise in the younger fish of a stock's neighbours, which went to sea with its own.
 
-A surprise is a log count less the discounted mean of the earlier ones. A stock borrows the weighted
-mean of its neighbours'. Every step runs forward in time, so no year rests on a later one.
+    surprise[j, t] = log younger[j, t] − its exponentially weighted mean over the earlier years
+    borrowed[i, t] = Σ w[j] × surprise[j, t] / (Σ w[j] + 0.25),    over the stocks j other than i
+
+Every step runs forward in time, so no year rests on a later one.
 """
 
 from collections import defaultdict

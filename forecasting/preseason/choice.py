@@ -1,4 +1,7 @@
-"""The papers' rule for recommending one model: the lowest past RMSE, on common years."""
+"""The papers' rule for recommending one model: the lowest past root mean square error,
+
+RMSE = √mean((forecast − outcome)²),    over the years that all the candidates forecast
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,6 @@
-"""`combined`: a weighted geometric mean of our own forecast and other people's.
+"""`combined`: a weighted geometric mean of our own forecast and other people's,
+
+    log forecast = Σ w[i] × log forecast[i],    Σ w[i] = 1
 
 Ours starts with half the weight, and the others share the rest. The weights and the interval are
 then learned from past errors, as the ensemble's are.

@@ -1,4 +1,10 @@
-"""`ensemble`: a weighted mean of its members, with intervals from its own past errors."""
+"""`ensemble`: dynamic model averaging of its members' medians m, on the log or logit scale.
+
+    z = Σ w[i] × m[i] + s × Student's t(6),    w[i] ∝ prior[i] × exp(0.5 × advantage[i])
+
+A member's advantage is its discounted log likelihood in past years, less the ensemble's own. The
+spread s is from the ensemble's discounted absolute errors.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,8 @@
-"""A forecast set against its record and its reference points (Holtby et al. 2000, section 5)."""
+"""A forecast set against its record and its reference points (Holtby et al. 2000, section 5).
+
+z-score = (forecast − the record's mean) / its standard deviation
+risk = P(escapement × (1 − added rate) < reference point)
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""The year effect that the stocks of a region share."""
+"""The year effect that the stocks of a region share, by a two-way additive model:
+
+    z[stock, t] = place[stock] + effect[t] + noise
+
+It is fitted a year at a time, with a winsorised mean over the stocks.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,7 @@
-"""Brood tables, Ricker's curve and its reference points (Holtby et al. 2000, Table 25)."""
+"""Brood tables, Ricker's curve and its reference points (Holtby et al. 2000, Table 25).
+
+ln(R/S) = a (1 − S/b),    S_max = b / a,    u_MSY = 0.5 a − 0.07 a²,    S_MSY = u_MSY × S_max
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Abundance by week and region: the Kalman filter and smoother of equations 8 and 9.
 
+    fish[t + 1] = transition[t] × fish[t] + w,    tags[t] = observation[t] × fish[t] + v
+
 The errors' covariances are those of multinomial fates at the expected abundance. A fish that is
 caught cannot move on, so a week's two errors are correlated. No covariance of abundance is ever
 inverted, since those are singular.

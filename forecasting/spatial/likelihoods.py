@@ -1,6 +1,8 @@
-"""Log likelihoods of the tags, given the expected tags in the cells that were observed.
+"""Log likelihoods of the tags n, given the expected tags μ in the cells that were observed.
 
-Fish are independent, so all the counts together are one multinomial draw from the release.
+Fish are independent, so all the counts together are one multinomial draw from the release R:
+
+    log L = Σ n log μ + (R − Σ n) × log(1 − Σ μ / R)
 """
 
 from collections.abc import Callable, Mapping

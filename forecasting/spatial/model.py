@@ -1,6 +1,10 @@
-"""A season on a line of regions: where fish start, how they move and how they are caught.
+"""A Markov model of a season on a line of regions. For one fish, by week t and region,
 
-Equation numbers are the paper's. Distances are in units of about 100 miles, and weeks count from 1.
+    alive[t + 1] = (alive[t] × exp(−F − M)) × movement[t]
+    caught[t] = alive[t] × F / (F + M) × (1 − exp(−F − M))
+
+where F is in proportion to effort. Equation numbers are the paper's. Distances are in units of
+about 100 miles, and weeks count from 1.
 """
 
 from dataclasses import dataclass

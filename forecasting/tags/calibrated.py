@@ -1,7 +1,9 @@
-"""`calibrated`: what the discussion of Cox et al. (2003) asks for.
+"""`calibrated`: Bayes' rule on a grid of survivals S, as the discussion of Cox et al. (2003) asks.
 
-Catchability is calibrated on post-season survival and tracked from year to year, catches vary
-more than Poisson counts do, and every fishery adds to one likelihood.
+    p(S | tags) ∝ prior(S) × Π over fisheries of [Σ p(f) × NegBin(tags | S × exposure(f))]^(1/d)
+
+f is the season's factor of catchability, calibrated on post-season survival and tracked from year
+to year. The discount d allows for the error that fisheries share.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""The decision analysis of Cox et al. (2003), and their three criteria for a warning scheme."""
+"""The Bayes decision rule of Cox et al. (2003), and their three criteria for a warning scheme.
+
+With p the chance of a critical year, warn if
+
+    p × the cost of a miss > (1 − p) × the cost of a false warning
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The removal model of Cox et al. (2003), as a log posterior. Equation numbers are the paper's."""
+"""The removal model of Cox et al. (2003), as a log posterior. Equation numbers are the paper's.
+
+    tags[w] ~ Poisson(tagged × S × sampled × exp(−Σ earlier q E) × (1 − exp(−q[w] E[w])))
+
+S is survival, and each week w has a catchability q and an effort E.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,9 @@
-"""The removal model's posterior, without a Markov chain.
+"""The removal model's posterior by importance sampling, without a Markov chain.
 
-Given catchability, the years are independent and each is nearly normal. So catchability is drawn
-from a proposal shaped to its marginal, each year's survival is drawn around its conditional mode,
+    p(q, S | tags) = p(q | tags) × Π over years of p(S[year] | q, tags)
+
+Given catchability q, the years are independent and each is nearly normal. So catchability is drawn
+from a proposal shaped to its marginal, each year's survival S is drawn around its conditional mode,
 and the weights make the whole exact.
 """
 

@@ -1,4 +1,7 @@
-"""Priors for logit survival, from post-season estimates."""
+"""Empirical Bayes priors for survival, from the earlier years' post-season estimates:
+
+logit survival ~ Normal(their mean, their variance)
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

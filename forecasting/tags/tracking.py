@@ -1,8 +1,9 @@
-"""A fishery's catchability, calibrated on earlier seasons of known survival.
+"""A fishery's catchability q, by a local-level state-space model on seasons of known survival.
 
-Catchability is a weekly pattern times a factor for the season. The log of that factor is a level
-that drifts from year to year, plus a heavy-tailed error. Every unknown lies on a grid, so the
-filter is exact and an odd first season cannot mislead it.
+    q[year, week] = pattern[week] × f[year]
+    log f[year] = level[year] + Student's t,    level[year] = level[year − 1] + drift
+
+Every unknown lies on a grid, so the filter is exact and an odd first season cannot mislead it.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""What an index says of the run on each day, by what it said on that day in earlier seasons.
+"""A dynamic linear model of what an index says of the run, fitted for each day of the season.
 
     z = a + b × log run + c × w + noise
 

@@ -1,4 +1,6 @@
-"""Copies of earlier seasons' daily curves, moved to a range of plausible timings.
+"""Data augmentation: copies of earlier seasons' daily curves, moved to plausible timings.
+
+    copy[day] = season[day − shift]
 
 Real curves bring their skew, their pulses and their day-to-day noise with them, so no error model
 has to be assumed. Arrays run by season, then shift, then day. The last shift leaves a season where

@@ -1,4 +1,9 @@
-"""From sets to a season's daily catch per unit effort. Equation numbers are Gazey and Palermo's."""
+"""From sets to a season's daily catch per unit effort, with an exponent k for a net's saturation:
+
+    CPUE[day] = Σ effort × (catch / effort)^k / Σ effort,    over that day's sets
+
+Equation numbers are Gazey and Palermo's.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields

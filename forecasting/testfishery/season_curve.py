@@ -1,4 +1,7 @@
-"""A season's final sum and its timing, given the chance of each share that may have been seen."""
+"""A season's final sum and its timing, averaged over the share of it that may have been seen:
+
+final = seen + seen × the odds of being still to come
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

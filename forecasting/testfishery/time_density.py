@@ -1,7 +1,9 @@
 """`time_density`: the Bayes model of Gazey and Palermo (2000), equations 11 to 18.
 
-The run-size terms depend on timing but not on spread. So spread is summed out first, and the
-paper's three-dimensional grid is never built.
+    p(run, T, s | CPUE) ∝ prior(run) × t(run | a + b T + c × cumulative CPUE) × p(T, s | CPUE)
+
+The run-size terms depend on the timing T but not on the spread s. So spread is summed out first,
+and the paper's three-dimensional grid is never built.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""Timing and spread from the shape of the cumulative CPUE: equations 19 to 26."""
+"""Timing T and spread s, by fitting a normal curve to the cumulative CPUE: equations 19 to 26.
+
+Z[day] = log cumulative CPUE − log Φ((day − T) / s)
+p(T, s | CPUE) ∝ prior(T, s) × (Σ (Z − mean Z)²)^(−(n − 1) / 2)
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""Regressions on an environmental index (Simpson et al. 2001, sections 3.1.3 and 3.1.4)."""
+"""Regressions on an environmental index x (Simpson et al. 2001, sections 3.1.3 and 3.1.4).
+
+linear       log or logit y = a + b x + noise
+saturating   arcsin √y = a (1 − exp(−b x)) + noise
+"""
 
 from dataclasses import dataclass
 from functools import partial

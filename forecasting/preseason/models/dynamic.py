@@ -1,4 +1,9 @@
-"""Dynamic linear models of a series' own level, its region's, and its spawners."""
+"""Dynamic linear models of z, the log or logit of a series. Each level drifts.
+
+local_level   z[t] = level[t] + noise
+regional      z[t] = the region's level[t] + the stock's departure[t] + noise
+spawner       z[t] = level[t] + b × log parents[t] + noise
+"""
 
 from functools import partial
 

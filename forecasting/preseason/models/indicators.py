@@ -1,4 +1,8 @@
-"""Forecasts that lean on another stock's forecast of survival (Holtby et al. 2000, section 4.2)."""
+"""Regression and ratio estimators on another stock's survival S (Holtby et al. 2000, section 4.2).
+
+cross_stock   logit survival = a + b × logit S + noise
+wild_scalar   return = wild smolts × S × scalar
+"""
 
 from functools import partial
 

@@ -1,5 +1,8 @@
 """The four "quasi time-series" models of Holtby et al. (2000) and Simpson et al. (2001).
 
+    lly    Z[t+1] = Z[t]                  3yra   the mean of the last three Z
+    rat1   Z[t+1] = Z[t]² / Z[t−1]        rat3   Z[t] × the mean of the last three Z[k] / Z[k−1]
+
 Equation numbers are Simpson's. Each rule takes the transformed record Z and returns the forecast
 that follows every run of years long enough for it, so the last is the forecast for next year.
 """

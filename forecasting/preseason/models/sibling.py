@@ -1,4 +1,7 @@
-"""Sibling regressions: a cohort's return at one age, from its return a year younger."""
+"""Sibling regressions: a cohort's return at one age, from its return a year younger.
+
+log N[age, t] = a + b × log N[age − 1, t − 1] + noise
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache, partial
