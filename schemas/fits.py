@@ -6,15 +6,11 @@ from datetime import date
 import pandera.polars as pa
 
 from schemas.columns import fish_count, fishery_name, stock_name, week_number, year_of_return
-from schemas.results import FORECAST_KEY, model_name, quantity_name
+from schemas.results import FORECAST_KEY, OfForecast, model_name
 from schemas.table import Table, column
 
 
-class _OfRegression(pa.DataFrameModel):
-    stock: str = stock_name()
-    quantity: str = quantity_name()
-    year: int = year_of_return()
-    model: str = model_name()
+class _OfRegression(OfForecast):
     part: str = column("Which of the model's regressions: an age class, an index, or all")
     term: str = column("The predictor; or intercept; or a parameter of a curve")
 

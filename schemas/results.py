@@ -24,11 +24,14 @@ def model_name(**options: Any) -> Any:
     return column("Name of the model", **options)
 
 
-class Quantiles(pa.DataFrameModel):
+class OfForecast(pa.DataFrameModel):
     stock: str = stock_name()
     quantity: str = quantity_name()
     year: int = year_of_return()
     model: str = model_name()
+
+
+class Quantiles(OfForecast):
     recommended: bool = column("Whether this is the model to use, judged on what was known then")
     p01: float = _quantile(1)
     p05: float = _quantile(5)
@@ -121,14 +124,10 @@ class RuleSkill(_PreseasonScores):
     `model` names the rule, and `recommended` marks the one in force."""
 
 
-class EnsembleWeights(pa.DataFrameModel):
+class EnsembleWeights(OfForecast):
     """The members of each current ensemble forecast, whose median is their weighted mean on the log
     or logit scale."""
 
-    stock: str = stock_name()
-    quantity: str = quantity_name()
-    year: int = year_of_return()
-    model: str = model_name()
     p50: float = column("The member's forecast", ge=0)
     weight: float = proportion("Its weight")
 
@@ -139,13 +138,9 @@ class AgeForecasts(Quantiles):
     age: int = column("Total age", "years")
 
 
-class ReportCard(pa.DataFrameModel):
+class ReportCard(OfForecast):
     """Where each outcome fell in the forecast that was made for it, or else in its hindcast."""
 
-    stock: str = stock_name()
-    quantity: str = quantity_name()
-    year: int = year_of_return()
-    model: str = model_name()
     recommended: bool = column("Whether this model was recommended")
     p05: float = _quantile(5)
     p50: float = _quantile(50)
