@@ -224,12 +224,12 @@ def standing_loads(db: DuckDBPyConnection) -> list[int]:
 def _store(
     db: DuckDBPyConnection, table: Table, rows: pl.DataFrame, load: Load, is_replacing: bool
 ) -> None:
+    # Names that were made from PSC codes are no slips of the user's.
+    is_coded = any(rows[c].count() for c in ("fishery_code", "species_code") if c in rows)
     for column in _NAMES_CHECKED_FOR_NEAR_MISSES:
-        # Where there are PSC codes, we named the fisheries ourselves.
-        is_ours = column == "fishery" and "fishery_code" in rows and rows["fishery_code"].count()
-        if column in table.column_names and not is_ours:
+        if column in table.column_names:
             new, near_misses = names.describe_new(db, rows[column])
-            load.warnings += near_misses
+            load.warnings += [] if is_coded else near_misses
             load.new_stocks += new if column == "stock" else []
     known, unchanged = changes.known_and_unchanged(db, table)
     load.warnings += changes.emptied_cells(db, table) if known else []
