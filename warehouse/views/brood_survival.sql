@@ -34,7 +34,7 @@ SELECT
         WHEN escaped < 10 THEN 'under ten fish escaped'
         WHEN caught + escaped > tagged THEN 'more fish than were tagged'
     END AS reason,
-    if(reason IS NULL, (caught + escaped) / tagged, NULL) AS survival,
-    if(reason IS NULL, caught / (caught + escaped), NULL) AS exploitation_rate
+    CASE WHEN reason IS NULL THEN (caught + escaped) / tagged END AS survival,
+    CASE WHEN reason IS NULL THEN caught / (caught + escaped) END AS exploitation_rate
 FROM broods JOIN usual USING (stock) JOIN recorded USING (stock)
 ORDER BY stock, brood_year
