@@ -161,4 +161,4 @@ def test_the_workspace_may_be_named_after_the_command(user, tmp_path):
 
 def test_a_name_that_promises_another_kind_of_file_is_refused(user):
     assert "An export is a folder" in user.run("export", "out.xlsx", expect=2).err
-    assert ".html file" in user.run("report", "out.pdf", expect=2).err
+    assert ".html or .docx file" in user.run("report", "out.pdf", expect=2).err
