@@ -1,20 +1,32 @@
-"""Query commands against a bare duckdb script, and a nightly refresh against a full one."""
+"""The demo against the first release's, queries against bare duckdb, and a night's refresh."""
 
 import statistics
 import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.timing import SALMONCAST, medians, seconds
+from benchmarks.timing import SALMONCAST, first_release, medians, seconds
 
 BARE = "import duckdb, sys; print(duckdb.connect(sys.argv[1], True).execute('select 1').fetchall())"
 QUERIES = ("forecast", "season", "retro", "status", "tables")
 NEW_DAY = "fishery,stock,date,catch,effort\nAlbion,Fraser chum,1999-12-{:02},3,11\n"
 
 
-def main():
+def demos():
     with tempfile.TemporaryDirectory() as folder:
-        print(f"demo: {seconds(SALMONCAST, 'demo', folder):.1f} s")
+        programs = [SALMONCAST], first_release(Path(folder))
+        rounds = [
+            [seconds(*program, "demo", tempfile.mkdtemp(dir=folder)) for program in programs]
+            for _ in range(5)
+        ]
+    now, then = map(statistics.median, zip(*rounds, strict=True))
+    print(f"demo: {now:.1f} s, {now / then:.2f} × the first release's")
+
+
+def main():
+    demos()
+    with tempfile.TemporaryDirectory() as folder:
+        seconds(SALMONCAST, "demo", folder)
         salmoncast = [SALMONCAST, "-w", folder]
         queries = {
             "bare duckdb": [sys.executable, "-c", BARE, Path(folder, "salmoncast.duckdb")],
