@@ -84,12 +84,8 @@ def prepare(sets: Sets, year: int, method: Method) -> SeasonData:
     return SeasonData(cpue.season(sets, year, adjusted), whole, adjusted)
 
 
-def forecast_season(
-    data: SeasonData, runs: Series, prior: LogNormal | None, model: str
-) -> Estimates:
-    """From one index alone."""
-    if model == RECOMMENDED:
-        return update([Source.of_index("", data.season, data.others)], runs, prior).estimates
+def published(data: SeasonData, runs: Series, prior: LogNormal | None, model: str) -> Estimates:
+    """One of the paper's models, which take a single index."""
     record = Record(data.others, runs.at(np.array([each.year for each in data.others])), prior)
     if (count := len(record.calibrated[1])) < MIN_SEASONS:
         raise CannotForecastError(_too_few(count))

@@ -8,7 +8,7 @@ import polars as pl
 
 from forecasting.arrays import Floats
 from forecasting.errors import CannotForecastError
-from forecasting.testfishery.backtest import RECOMMENDED, forecast_season, update
+from forecasting.testfishery.backtest import RECOMMENDED, published, update
 from forecasting.testfishery.model import (
     FINAL_COUNT,
     FINAL_CPUE,
@@ -67,7 +67,7 @@ def answer(season: StockSeason, feeds: Sequence[Feed], model: str) -> Answer:
         used = [feed for feed in feeds if feed.data][:1]
         if not used or not used[0].data:
             raise CannotForecastError("needs a test fishery")
-        estimates = forecast_season(used[0].data, season.runs, season.prior, model)
+        estimates = published(used[0].data, season.runs, season.prior, model)
         days = calendar_of(season, used).with_columns(
             usual_share=pl.lit(None, pl.Float64),
             distrusted=is_doubted | (pl.col("in_breaks") > _MAX_SHARE_MISSED),

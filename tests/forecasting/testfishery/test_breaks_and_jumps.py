@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from forecasting.distributions import P10, P90
-from forecasting.testfishery.backtest import Method, forecast_season, prepare
+from forecasting.testfishery.backtest import Method, prepare
 from forecasting.testfishery.doubts import doubts
+from tests.forecasting.testfishery.one_index import from_one_index
 from tests.samples import simulated_index
 
 
@@ -16,7 +17,7 @@ def test_dropping_any_stretch_of_days_keeps_80_percent_intervals_near_80_percent
         first, length = random.integers(12, 50), random.integers(4, 36)
         is_dropped = (sets.year == 2011) & (sets.day >= first) & (sets.day < first + length)
         data = prepare(sets.where(~is_dropped), 2011, Method())
-        run = forecast_season(data, runs.known_before(2011), None, "drift")["run_size"].densities
+        run = from_one_index(data, runs.known_before(2011), None, "drift")["run_size"].densities
         low, high = run.quantiles()[-1, [P10, P90]]
         inside.append(low < runs.get(2011) < high)
     assert 0.72 <= np.mean(inside) <= 0.9

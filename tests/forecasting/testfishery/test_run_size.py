@@ -13,19 +13,20 @@ from forecasting.densities import Densities, student
 from forecasting.distributions import LEVELS, P10, P90
 from forecasting.scales import Scale
 from forecasting.scores import skill
-from forecasting.testfishery.backtest import MODELS, Method, forecast_season, prepare
+from forecasting.testfishery.backtest import MODELS, Method, prepare
 from forecasting.testfishery.cpue import Season
 from forecasting.testfishery.model import FINAL_CPUE, RUN_SIZE, SPREAD, TIMING, LogNormal
 from forecasting.testfishery.regression import DailyRegression
 from forecasting.testfishery.time_density import calibrate, marginals
 from forecasting.testfishery.timing import Grid, TimingPrior, daily_weights
+from tests.forecasting.testfishery.one_index import from_one_index
 from tests.samples import ROOT, simulated_index
 
 PRIOR = LogNormal(6e5, 0.5)
 
 
 def fit(sets, runs, model, year=2011, prior=PRIOR, method=None):
-    return forecast_season(prepare(sets, year, method or Method()), runs, prior, model)
+    return from_one_index(prepare(sets, year, method or Method()), runs, prior, model)
 
 
 def test_equation_16_from_table_2():
@@ -167,7 +168,7 @@ def test_drift_covers_simulated_truth_and_beats_the_paper_when_catchability_drif
         sets, runs = simulated_index(years=15, seed=seed, drift=0.08)
         data = prepare(sets, 2014, Method())
         for model, rows in said.items():
-            estimate = forecast_season(data, runs, None, model)[RUN_SIZE]
+            estimate = from_one_index(data, runs, None, model)[RUN_SIZE]
             rows.append(estimate.densities.quantiles()[20 + seed % 20])
         true.append(runs.values[-1])
     ours, theirs = (skill(np.array(rows), np.array(true), Scale.LOG) for rows in said.values())
@@ -224,7 +225,7 @@ def test_any_season_gives_finite_ordered_quantiles(by_day):
     odd = Season(2005, np.array(days), np.array([by_day[day] for day in days]))
     data = replace(prepare(sets, 2005, Method()), season=odd)
     for model in MODELS:
-        for estimate in forecast_season(data, runs, None, model).values():
+        for estimate in from_one_index(data, runs, None, model).values():
             quantiles = estimate.densities.quantiles()
             assert np.isfinite(quantiles).all()
             assert (np.diff(quantiles, prepend=0) >= 0).all()
