@@ -8,7 +8,7 @@ from hatchling.builders.wheel import WheelBuilder
 from tests.samples import ROOT
 
 
-def test_the_demo_runs_from_a_built_wheel_outside_the_checkout(tmp_path):
+def test_a_built_wheel_runs_the_demo_and_writes_both_reports_outside_the_checkout(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
@@ -16,7 +16,11 @@ def test_the_demo_runs_from_a_built_wheel_outside_the_checkout(tmp_path):
 import cli.main, forecasting, jobs, schemas, warehouse
 for package in (cli, forecasting, jobs, schemas, warehouse):
     assert package.__file__.startswith({str(tmp_path)!r})
-cli.main.main(["demo"])
+for command in ("demo", "report page.html", "report paper.docx --stock Toboggan"):
+    try:
+        cli.main.main(["-w", "example", *command.split()])
+    except SystemExit as stop:
+        assert not stop.code
 """
     printed = subprocess.check_output(
         [sys.executable, "-c", script],
@@ -24,3 +28,7 @@ cli.main.main(["demo"])
         env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
     )
     assert b"Babine Lake" in printed
+    assert b"vegaEmbed" in (tmp_path / "page.html").read_bytes()
+    with zipfile.ZipFile(tmp_path / "paper.docx") as paper:
+        assert b"Toboggan" in paper.read("word/document.xml")
+        assert any(name.endswith(".png") for name in paper.namelist())
