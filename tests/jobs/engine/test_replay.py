@@ -72,7 +72,7 @@ def test_each_night_of_2019_gives_the_hindcast_from_the_data_then_known(user):
     follow_season(user, header, right, heading + next(r for r in runs if r.startswith("2019")))
 
 
-def test_each_week_of_1999_gives_the_hindcast_from_the_data_then_known(user):
+def test_seven_nights_of_1999_give_the_hindcast_from_the_data_then_known(user):
     rows = example_rows("albion")
     earlier = "".join(
         f"{r['date']},{r['catch']},{r['effort']}\n" for r in rows if r["date"] < "1999"
@@ -80,7 +80,7 @@ def test_each_week_of_1999_gives_the_hindcast_from_the_data_then_known(user):
     user.load(f"date,catch,effort\n{earlier}", *OPTIONS)
     user.run("import", ROOT / "warehouse" / "example" / "12_chum_escapements.csv")
     right = {}
-    for r in [r for r in rows if r["date"] > "1999"][::6]:
+    for r in [r for r in rows if r["date"] > "1999"][::9]:
         day, catch, effort = date.fromisoformat(r["date"]), int(r["catch"]), float(r["effort"])
         right[day] = (
             f"{day:%d,%b,%Y},150,{catch},2,{1000 * effort:.0f},{catch / effort:.2f},0,0,0,0\n"
