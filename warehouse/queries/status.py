@@ -18,7 +18,7 @@ from warehouse.workspace import NOT_LOADED, UNFETCHED, Workspace, printable, rea
 _LAST_REFRESH = "FROM runs WHERE kind = 'refresh' ORDER BY run_id DESC LIMIT 1"
 # A run may take a while, and be retried.
 _GRACE = timedelta(hours=2)
-_LOADS_OF = "FROM loads WHERE undone_at IS NULL AND '{}' IN string_split(table_name, ', ')"
+_TIMES = ("date", "return_year", "year", "brood_year")
 
 
 def _staleness(db: DuckDBPyConnection, workspace: Workspace) -> str | None:
@@ -134,24 +134,15 @@ def last_run(db: DuckDBPyConnection) -> str | None:
 
 def freshness(db: DuckDBPyConnection) -> Rows:
     """For each input table that has rows: how many, the latest observation, and the last load."""
-    timed = db.execute("""
-        SELECT table_name, arg_min(column_name, place) FROM (
-            SELECT *,
-                list_position(['date', 'return_year', 'year', 'brood_year'], column_name) AS place
-            FROM duckdb_columns()
-        )
-        SEMI JOIN (
-            SELECT unnest(string_split(table_name, ', ')) AS table_name FROM loads
-            WHERE undone_at IS NULL
-        ) USING (table_name) GROUP BY ALL ORDER BY ALL
+    loads = db.execute("""
+        SELECT name, max(load_id), max(loaded_at)
+        FROM loads, unnest(string_split(table_name, ', ')) AS _(name)
+        WHERE undone_at IS NULL GROUP BY ALL ORDER BY ALL
     """).fetchall()
-    rows = [
-        db.execute(f"""
-            SELECT '{table}', count(*), max({f'"{when}"' if when else "NULL"})::VARCHAR,
-                (SELECT max(load_id) {_LOADS_OF.format(table)}),
-                (SELECT max(loaded_at) {_LOADS_OF.format(table)})
-            FROM {table}
-        """).fetchall()[0]
-        for table, when in timed
-    ]
+    rows = []
+    for name, *last_load in loads:
+        table = db.table(name)
+        when = next((column for column in _TIMES if column in table.columns), "NULL")
+        (held,) = table.aggregate(f"count(*), max({when})::VARCHAR").fetchall()
+        rows.append((name, *held, *last_load))
     return Rows(("table", "rows", "latest", "last_load", "loaded_at"), rows)
