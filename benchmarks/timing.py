@@ -1,5 +1,6 @@
 """Running and timing whole commands."""
 
+import compileall
 import statistics
 import subprocess
 import sys
@@ -23,6 +24,7 @@ def first_release(folder: Path) -> list[object]:
         capture_output=True,
     )
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    compileall.compile_dir(folder, quiet=1)
     script = folder / "released.py"
     script.write_text("from cli.main import main\n\nif __name__ == '__main__':\n    main()\n")
     return [sys.executable, script]
