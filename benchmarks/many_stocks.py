@@ -1,6 +1,7 @@
 """A first refresh of 50 and of 500 simulated stocks, each with 50 years of returns and spawners.
 
 The 500 are also refreshed by the first release, with assumed ages and again with measured ones.
+The two take three turns each, and their medians are compared.
 """
 
 import tempfile
@@ -42,9 +43,11 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         released = first_release(Path(folder))
         for has_ages in (False, True):
-            (now, idle), (then, _) = (
-                refreshes(each, 500, has_ages) for each in ([SALMONCAST], released)
-            )
+            rounds = [
+                [refreshes(each, 500, has_ages) for each in ([SALMONCAST], released)]
+                for _ in range(3)
+            ]
+            (now, idle), (then, _) = np.median(rounds, axis=0)
             print(
                 f"500 stocks, ages {'measured' if has_ages else 'assumed'}: {now:.1f} s, "
                 f"{now / few:.1f} x 50 stocks and {now / then:.2f} x the first release; "
