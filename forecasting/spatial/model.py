@@ -91,7 +91,9 @@ def movement(coast: Coast, weeks: int, direction: float, toward: float, away: fl
     def landing(goal: Floats, alpha: Floats) -> Floats:
         shares = ((edges - start) / np.where(goal == start, 1e-300, goal - start)).clip(0, 1)
         alpha = alpha[..., None]
-        return np.asarray(np.abs(np.diff(shares**alpha * (alpha + 1 - alpha * shares))))
+        # Half the shares are zero, and numpy is slow to raise zero to a power.
+        powers = np.where(shares > 0, shares, 1) ** alpha * (shares > 0)
+        return np.asarray(np.abs(np.diff(powers * (alpha + 1 - alpha * shares))))
 
     northward = (np.sign(start - home) + 1) / 2
     outward = northward * landing(edges[-1:], alpha_away) + (1 - northward) * landing(
