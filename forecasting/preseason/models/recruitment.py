@@ -9,7 +9,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import nnls
 
 from forecasting.arrays import Floats, Ints
 from forecasting.distributions import StudentT
@@ -65,6 +64,8 @@ def _larkin(history: History, year: int) -> Prediction:
     y = log_of_fish(broods.recruits) - log_of_fish(broods.spawners)
     known = require_broods(x.sum(axis=1) + y, _LARKIN_BROODS)
     centre, size, mean = x[known].mean(axis=0), x[known].mean(), y[known].mean()
+    from scipy.optimize import nnls  # Slow to import, and only this model needs it.
+
     scaled, misfit = nnls((centre - x[known]) / size, y[known] - mean)
     slopes = -scaled / size
     intercept, count = mean - centre @ slopes, 1 + int(np.count_nonzero(slopes))
