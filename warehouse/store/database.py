@@ -141,7 +141,9 @@ def _compact_if_grown(workspace: Workspace) -> None:
         with _connect(workspace.store) as db:
             _copy(db, copy)
         copy.replace(workspace.store)
-    marker.write_text(f"{max(workspace.store.stat().st_size, _SMALL)} {max(rows, _FEW_ROWS)}")
+    # A new store's first growth is all new rows, however few.
+    rows = max(rows, _FEW_ROWS) if known else rows
+    marker.write_text(f"{max(workspace.store.stat().st_size, _SMALL)} {rows}")
 
 
 def _bring_up_to_date(db: DuckDBPyConnection, workspace: Workspace, say: Say) -> None:
