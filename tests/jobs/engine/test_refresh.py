@@ -203,7 +203,7 @@ def test_a_job_is_skipped_until_what_it_reads_changes(tagged, planned):
     assert "pre-season" in planned
 
 
-def test_after_any_changes_a_refresh_gives_what_a_forced_one_does(user):
+def test_after_any_changes_a_refresh_gives_what_a_forced_one_does(user, monkeypatch):
     def results():
         return {
             t.name: user.sql(f"SELECT * EXCLUDE (run_id) FROM {t.name} ORDER BY ALL")
@@ -223,6 +223,7 @@ def test_after_any_changes_a_refresh_gives_what_a_forced_one_does(user):
     assert user.sql("FROM kept_tag_tallies ORDER BY ALL") == user.sql(
         "FROM tag_tallies ORDER BY ALL"
     )
+    monkeypatch.setattr("warehouse.store.tallies._MANY_RECORDS", 0)
     user.run("refresh", "--force")
     assert stepwise == results()
     assert stepwise["survival_warnings"]
