@@ -77,5 +77,5 @@ class Series:
         """The values of these years, NaN where there is none."""
         if not len(self.years):
             return np.full(years.shape, np.nan)
-        places = np.minimum(self.years.searchsorted(years), len(self.years) - 1)
+        places = self.years[:-1].searchsorted(years)
         return np.where(self.years[places] == years, self.values[places], np.nan)

@@ -56,10 +56,16 @@ def predict(
     times = tuple((years - years[0]).tolist())
     whitener, (last_scale, log_scales) = _whitener(times), _scales(times)
     count = len(y)
+
+    def whitened(values: Floats) -> Floats:
+        """For all the kinds in one product."""
+        rows = whitener.reshape(-1, count + 1)[:, : len(values)]
+        return np.asarray(rows @ (values - values[0])).reshape(-1, count + 1)[:, 1:]
+
     expected = sum((each.mean * each.values for each in predictors), np.zeros(count + 1))
     surplus = y - expected[:-1]
     # The last column holds the forecast's error, were the new value the same as the first.
-    errors = whitener[:, 1:, :count] @ (surplus - surplus[0])
+    errors = whitened(surplus)
     past = errors[:, :-1]
     locations = expected[-1] + surplus[0] - errors[:, -1] / last_scale
     squares = (past * past).sum(axis=1) + _WEIGHT_OF_USUAL * (USUAL_ERROR * last_scale) ** 2
@@ -69,8 +75,7 @@ def predict(
     # more case for each slope, and Gram–Schmidt then takes the predictors one at a time.
     earlier: list[tuple[Floats, Floats]] = []
     for place, each in enumerate(predictors):
-        signal = whitener[:, 1:] @ (each.values - each.values[0])
-        signal *= (each.sd / USUAL_ERROR / last_scale)[:, None]
+        signal = whitened(each.values) * (each.sd / USUAL_ERROR / last_scale)[:, None]
         new, x = signal[:, -1] / last_scale, np.zeros((len(signal), count - 1 + len(predictors)))
         x[:, : count - 1], x[:, count - 1 + place] = signal[:, :-1], 1
         for other, its_new in earlier:

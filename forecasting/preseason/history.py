@@ -117,8 +117,11 @@ class History:
         """The least count of one age that means anything in each of these years' returns."""
         if self.scale is Scale.LOGIT or not len(self.target):
             return least_told_apart(np.zeros(len(years)), 0)
-        runs = np.interp(years, self.target.years, self.target.values)
-        return least_told_apart(runs, self.target.values.max())
+        return np.interp(years, self.target.years, self._noise)
+
+    @cached_property
+    def _noise(self) -> Floats:
+        return least_told_apart(self.target.values, self.target.values.max())
 
     @cached_property
     def z(self) -> Floats:

@@ -8,6 +8,7 @@ log N[t] = level[t] + b₁ log(siblings[t−1] + c) + b₂ borrowed[t] + b₃ lo
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from statistics import median
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def _logs_of(younger: Series, history: History) -> tuple[Series, float]:
     if not len(younger):
         return younger, 0.0
     fish = counts.ones_as_none(younger.values)
-    usual = float(np.median(fish))
+    usual = float(median(fish.tolist()))
     if younger is history.jacks:
         logs, counted = counts.log_counted(fish, usual)
     else:

@@ -25,6 +25,7 @@ from forecasting.scales import Scale
 from forecasting.series import Series
 
 _DRAWS = 2048
+_EVEN_WEIGHTS = np.full(_DRAWS, 1 / _DRAWS)
 # The correlation between ages' errors is shrunk toward this, which counts as ten years.
 USUAL_CORRELATION, _WEIGHT_OF_USUAL = 0.25, 10
 
@@ -135,12 +136,14 @@ def joint_draws(parts: Sequence[StudentT], correlation: float = USUAL_CORRELATIO
 
 def sum_of_classes(cohorts: Cohorts, draws: Floats, regressions: Sequence[Describe]) -> Prediction:
     """Adding the classes' bounds, and not their draws, would give far too wide an interval."""
-    ages = np.array([each.age for each in cohorts.classes])
+    by_age: dict[int, Floats] = {}
+    for each, row in zip(cohorts.classes, draws, strict=True):
+        by_age[each.age] = by_age[each.age] + row if each.age in by_age else row
     total = np.sort(draws.sum(axis=0) + cohorts.rare)
     return Prediction(
-        float(total[_DRAWS // 2 - 1 : _DRAWS // 2 + 1].mean()),
-        Tabulated(total, np.full(_DRAWS, 1 / _DRAWS)),
-        by_age={age: Draws(draws[ages == age].sum(axis=0)) for age in np.unique(ages).tolist()},
+        float(total[_DRAWS // 2 - 1] + total[_DRAWS // 2]) / 2,
+        Tabulated(total, _EVEN_WEIGHTS),
+        by_age={age: Draws(by_age[age]) for age in sorted(by_age)},
         regressions=regressions,
     )
 
