@@ -9,7 +9,7 @@ BENCHMARKS := commands official members preseason many_stocks bulletin tag_skill
 demo: .venv/runtime
 	@$(BIN)/salmoncast demo
 
-test: .venv/dev
+test: .venv/dev .venv/apart
 	@$(MAKE) --no-print-directory --jobs 2 lint pytest
 
 lint: .venv/dev
@@ -18,10 +18,10 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-pytest: .venv/dev
+pytest: .venv/dev .venv/apart
 	OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-test-long: .venv/dev
+test-long: .venv/dev .venv/apart
 	$(BIN)/pytest -m long
 
 docs: .venv/dev
@@ -51,9 +51,12 @@ $(BIN)/python:
 
 # An older DuckDB, kept apart, lets the tests prove that analysts' clients can open the warehouse.
 # statsforecast is kept apart too, since it brings pandas.
-.venv/dev: pyproject.toml | $(BIN)/python
-	$(INSTALL) --editable ".[dev]"
+.venv/apart: pyproject.toml | $(BIN)/python
 	$(INSTALL) --no-compile --upgrade --no-warn-conflicts --target .venv/duckdb-1.4 "duckdb==1.4.*"
 	$(INSTALL) --no-compile --upgrade --no-warn-conflicts --target .venv/time-series "statsforecast>=2.1,<3"
+	@touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable ".[dev]"
 	@$(COMPILE)
 	@touch $@ .venv/runtime
