@@ -32,7 +32,9 @@ def test_share_caught_is_equations_1_and_2_week_by_week():
     assert last_two == pytest.approx([sum(catches[1:])])
 
 
-@pytest.mark.parametrize("objective", ["normal", "multivariate"])
+@pytest.mark.parametrize(
+    "objective", ["normal", pytest.param("multivariate", marks=pytest.mark.long)]
+)
 def test_the_posterior_agrees_with_markov_chains_on_weekly_data(objective):
     known = simulated_tag_histories(weeks=3)[0].known_at(1993, 28)
     stated = Assumptions(objective)
@@ -54,6 +56,7 @@ def test_r_hat_tells_chains_that_disagree():
     assert r_hat(draws) == pytest.approx([1, (1 + 8 / 7) ** 0.5], abs=0.03)
 
 
+@pytest.mark.long
 def test_intervals_cover_simulated_truth():
     world, random = papers_world(), np.random.default_rng(1)
     models = {"removal": removal.forecast}

@@ -107,6 +107,7 @@ def test_sites_add_up_and_one_may_be_missing_for_a_while():
     assert quantiles(river, weir_only)[-1, P50] == pytest.approx(river.sizes[-1], rel=0.05)
 
 
+@pytest.mark.long
 def test_an_index_counts_for_what_it_has_earned():
     def wis(*sources):
         return scored(lambda river: quantiles(river, *(s(river) for s in sources)), 40, day=17).wis

@@ -72,7 +72,8 @@ def test_each_night_of_2019_gives_the_hindcast_from_the_data_then_known(user):
     follow_season(user, header, right, heading + next(r for r in runs if r.startswith("2019")))
 
 
-def test_seven_nights_of_1999_give_the_hindcast_from_the_data_then_known(user):
+@pytest.mark.long
+def test_each_week_of_1999_gives_the_hindcast_from_the_data_then_known(user):
     rows = example_rows("albion")
     earlier = "".join(
         f"{r['date']},{r['catch']},{r['effort']}\n" for r in rows if r["date"] < "1999"
@@ -80,7 +81,7 @@ def test_seven_nights_of_1999_give_the_hindcast_from_the_data_then_known(user):
     user.load(f"date,catch,effort\n{earlier}", *OPTIONS)
     user.run("import", ROOT / "warehouse" / "example" / "12_chum_escapements.csv")
     right = {}
-    for r in [r for r in rows if r["date"] > "1999"][::9]:
+    for r in [r for r in rows if r["date"] > "1999"][::6]:
         day, catch, effort = date.fromisoformat(r["date"]), int(r["catch"]), float(r["effort"])
         right[day] = (
             f"{day:%d,%b,%Y},150,{catch},2,{1000 * effort:.0f},{catch / effort:.2f},0,0,0,0\n"
@@ -111,7 +112,7 @@ def test_a_past_day_and_a_past_run_are_computed_beside_the_current_results(chum)
     assert_same_results(chum, 3, 1)
 
 
-@pytest.mark.parametrize("example", ["tagged", "ocean"])
+@pytest.mark.parametrize("example", ["tagged", pytest.param("ocean", marks=pytest.mark.long)])
 def test_tag_and_spatial_results_are_computed_again_to_the_same_numbers(request, example):
     user = request.getfixturevalue(example)
     user.run("refresh", "--rerun", 1)
