@@ -32,14 +32,17 @@ def identity_of(path: Path) -> str:
     return ""
 
 
-def write_whole(path: Path, text: str) -> None:
-    """So that a kill leaves the old text or the new."""
-    unfinished = path.with_name(f"{path.name}.part")
-    with unfinished.open("w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
-    unfinished.replace(path)
+def write_whole(path: Path, contents: str | bytes) -> None:
+    """So that a kill leaves the old contents or the new."""
+    unfinished = path.with_name(f".{path.name}.part")
+    try:
+        with unfinished.open("wb") as file:
+            file.write(contents.encode() if isinstance(contents, str) else contents)
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
 
 
 def reasons_for(rejected: Path) -> Path:

@@ -8,7 +8,7 @@ from jobs.issuing.issue import Issue
 from jobs.issuing.past_issues import remember
 from jobs.issuing.report.content import content
 from warehouse.errors import UserError
-from warehouse.workspace import Workspace
+from warehouse.workspace import Workspace, write_whole
 
 
 def write_report(
@@ -24,12 +24,8 @@ def write_report(
     issue.check(db)
     data = rendered(content(db, workspace, issue, since))
     file.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = file.with_name(f".{file.name}.part")
     try:
-        unfinished.write_bytes(data)
-        unfinished.replace(file)
+        write_whole(file, data)
     except PermissionError:
         raise UserError(f"Cannot write {file}. If it is open in Word, close it.") from None
-    finally:
-        unfinished.unlink(missing_ok=True)
     remember(db, workspace, issue)
