@@ -29,7 +29,7 @@ def tables(
     """List the tables, or explain one table's columns."""
     with open_published(workspace_of(context)) as db:
         description, rows = analysts.dictionary(db, name) if name else (None, analysts.tables(db))
-        empty = analysts.unfilled(db)
+        empty = analysts.unfilled(db) if format is Format.TABLE and not name else set()
     if format is not Format.TABLE:
         show(rows, format)
     elif description:
