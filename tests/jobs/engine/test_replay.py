@@ -7,6 +7,7 @@ import pytest
 from jobs.engine.refresh import refresh
 from schemas.catalog import RESULTS
 from tests.conftest import User
+from tests.databases import ANALYST
 from tests.samples import FISH, OUTSIDE_DATA, ROOT, example_rows, needs_outside_data, returns_csv
 from tests.warehouse.reading.formats.test_albion import HEADER
 from warehouse.store.database import open_store
@@ -51,6 +52,7 @@ def follow_season(user, header, right, outcome):
             (workspace.inbox / f"{day}-{name}.csv").write_text(header + line)
         if day == missed:
             continue
+        ANALYST.close()  # Windows would not let the refresh replace a file that is open.
         with open_store(workspace, "refresh", print) as db:
             run = refresh(db, workspace, lambda tasks, label: tasks, settle_seconds=0)
         assert (len(run.rejections), run.failures) == (day == broken, [])
