@@ -17,6 +17,8 @@ _MIN_WIDTH = 1e-9
 # The shortest interval is sought among this many, which all leave some chance in each tail.
 _INTERVALS_TRIED = 41
 _MIN_TAIL = 1e-6
+# Intervals whose widths differ by less than this share are equally short.
+_SAME_WIDTH = 1e-7
 
 
 @dataclass(frozen=True)
@@ -81,10 +83,15 @@ class Densities:
         return np.asarray(self.values[np.arange(len(densest)), densest])
 
     def highest_density(self, chance: float) -> tuple[Floats, Floats]:
-        """Return the two ends of the shortest interval that holds this chance."""
+        """Return the two ends of the shortest interval that holds this chance.
+
+        Of several that are equally short, it is the lowest, so that rounding does not choose.
+        """
         lower_tails = np.linspace(_MIN_TAIL, 1 - chance - _MIN_TAIL, _INTERVALS_TRIED)
         lower, upper = np.hsplit(self.quantiles(np.append(lower_tails, lower_tails + chance)), 2)
-        days, shortest = np.arange(len(lower)), (upper - lower).argmin(axis=1)
+        widths = upper - lower
+        is_shortest = widths <= widths.min(axis=1, keepdims=True) * (1 + _SAME_WIDTH)
+        days, shortest = np.arange(len(lower)), is_shortest.argmax(axis=1)
         return lower[days, shortest], upper[days, shortest]
 
     def edge_mass(self) -> Floats:

@@ -119,9 +119,13 @@ class Tabulated:
 
     @classmethod
     def of(cls, values: Floats, weights: Floats) -> Self:
-        """Build one from values in any order, and weights of any sum."""
-        order = values.argsort()
-        return cls(values[order], weights[order] / weights.sum())
+        """Build one from values in any order, and weights of any sum.
+
+        Values that agree to seven digits keep the order that they came in. Otherwise their last
+        digits, which differ between machines, would order the weights and so move the quantiles.
+        """
+        order = values.astype(np.float32).argsort(kind="stable")
+        return cls(np.maximum.accumulate(values[order]), weights[order] / weights.sum())
 
     @property
     def mean(self) -> float:

@@ -23,11 +23,8 @@ pytestmark = pytest.mark.wine
 DEMO = "Rivière démo"
 # Clocks and timings differ between any two runs, and a fingerprint with the last bit of any input.
 UNREPEATABLE = re.compile(r"_at$|^seconds$|^fingerprint$")
-# Figures agree to 0.001%, but for these, which agree to 2%. docs/windows.md gives the differences.
-SENSITIVE_TO_ROUNDING = re.compile(
-    r"outlook\..*|harvest_risk\.prob_below|inseason_hindcasts\.hdi90_.*"
-    r"|spatial_sensitivity\.(estimate|ratio)"
-)
+# Figures agree to 0.001%. These refits stop on a nearly flat likelihood, and agree to 0.5%.
+SENSITIVE_TO_ROUNDING = re.compile(r"spatial_sensitivity\.(estimate|ratio)")
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +53,7 @@ def differences(ours, theirs):
         expected, found = comparable(ours[table]), comparable(theirs[table])
         for column in expected.columns:
             name = f"{table.removesuffix('_history')}.{column}"
-            tolerance = 0.02 if SENSITIVE_TO_ROUNDING.fullmatch(name) else 1e-5
+            tolerance = 0.005 if SENSITIVE_TO_ROUNDING.fullmatch(name) else 1e-5
             try:
                 assert_series_equal(found[column], expected[column], rel_tol=tolerance)
             except AssertionError as error:
