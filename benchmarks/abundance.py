@@ -12,8 +12,8 @@ import duckdb
 import numpy as np
 from scipy.special import softmax
 
-from benchmarks.timing import OUTSIDE_DATA, SALMONCAST, seconds
-from benchmarks.weekly_tags import SETTINGS, WEEKS
+from benchmarks.timing import SALMONCAST, seconds
+from benchmarks.weekly_tags import WEEKS, with_chinook
 from forecasting.distributions import LEVELS, P05, P95, Tabulated
 from forecasting.series import Series
 from forecasting.tags.backtest import season_inputs
@@ -122,22 +122,16 @@ def stocks_in(folder, **tags):
         return tagged_stocks(db, Settings(tags=tags))
 
 
+def report_chinook(folder):
+    report("chinook", stocks_in(folder, age=4, fisheries=["Alaska troll"]), WEEKS, min_earlier=4)
+
+
 def main():
     with tempfile.TemporaryDirectory() as name:
         seconds(SALMONCAST, "demo", name)
         coho = [each for each in stocks_in(name) if "Alaska boundary troll" in each.history.catches]
         report("coho", coho, weeks=[32], min_earlier=0)
-    rmis = OUTSIDE_DATA / "rmis"
-    if not (rmis / "weekly_chinook").exists():
-        print(f"Skipped: {rmis} is absent.")
-        return
-    files = [*(rmis / "weekly_chinook").iterdir(), rmis / "alaska_troll_effort_weekly.csv"]
-    with tempfile.TemporaryDirectory() as name:
-        seconds(SALMONCAST, "-w", name, "init")
-        Path(name, "salmoncast.toml").write_text(SETTINGS, encoding="utf-8")
-        seconds(SALMONCAST, "-w", name, "import", *files)
-        seconds(SALMONCAST, "-w", name, "refresh")
-        report("chinook", stocks_in(name, age=4, fisheries=["Alaska troll"]), WEEKS, min_earlier=4)
+    with_chinook(report_chinook)
 
 
 if __name__ == "__main__":

@@ -148,7 +148,8 @@ def report(folder):
     print_indicators(folder)
 
 
-def main():
+def with_chinook(report):
+    """Refresh a workspace from the weekly recoveries, and call `report` with its folder."""
     rmis = OUTSIDE_DATA / "rmis"
     if not (rmis / "weekly_chinook").exists():
         print(f"Skipped: {rmis} is absent.")
@@ -163,4 +164,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with_chinook(report)
