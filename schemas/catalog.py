@@ -17,6 +17,7 @@ from schemas import (
     runsize,
     shares,
     spatial,
+    summary,
     tags,
 )
 
@@ -65,6 +66,7 @@ VIEWS = (
     outside.OUTSIDE_SKILL,
     ocean_harvest.SPATIAL_SKILL,
     results.CAVEATS,
+    summary.SUMMARY,
 )
 RESULTS = (
     results.FORECASTS,

@@ -1,0 +1,48 @@
+"""The one table that most readers need."""
+
+from datetime import date
+
+import pandera.polars as pa
+
+from schemas.columns import proportion, stock_name, year_of_return
+from schemas.results import model_name, quantity_name
+from schemas.table import Table, column
+
+
+class Summary(pa.DataFrameModel):
+    """One row for each current forecast, with its interval, recent mean, goal, surplus and caveats.
+    Those are the recommended pre-season forecasts, each season's latest update, and the total catch
+    of each ocean plan."""
+
+    stock: str = stock_name()
+    quantity: str = quantity_name()
+    year: int = year_of_return()
+    forecast: float = column("The forecast as it is issued")
+    low: float = column("Low end of its interval")
+    high: float = column("High end of its interval")
+    interval_percent: int = column("Chance of an outcome from low to high", "percent")
+    unit: str = column("Unit of the forecast, its interval and the recent mean")
+    recent_mean: float = column("Mean of the last ten years of the record", optional=True)
+    goal: float = column("The escapement goal, or its lower end", "fish", optional=True)
+    goal_upper: float = column("The upper end of the goal's range", "fish", optional=True)
+    surplus: float = column(
+        "Fish beyond the goal; in season, those that can still be caught, until it is over",
+        "fish",
+        optional=True,
+    )
+    chance_below_goal: float = proportion(
+        "Chance of missing the goal, even with no further fishing", optional=True
+    )
+    kind: str = column("pre-season, in-season or ocean plan")
+    as_of: date = column("In season, the last day of the data used", optional=True)
+    plan: str = column("For an ocean plan, its name", optional=True)
+    status: str = column(
+        "current; updated in season, which has its own row; season over; or lapsed, once the "
+        "stock has a forecast of its run for a later year"
+    )
+    model: str = model_name()
+    caveats: str = column("What must be read with this forecast", optional=True)
+    run_id: int = column("Run that computed the forecast")
+
+
+SUMMARY = Table(Summary, "summary", key=("stock", "kind", "quantity", "year", "plan"))
