@@ -34,6 +34,13 @@ AllOption = Annotated[
 AllModelsOption = Annotated[
     bool, typer.Option("--all-models", help="Every model, not only the recommended one.")
 ]
+StocksOption = Annotated[
+    list[str] | None, typer.Option("--stock", metavar="NAME", help="May be given several times.")
+]
+FinalOption = Annotated[bool, typer.Option("--final", help="Mark it final, not draft.")]
+SimulatedOption = Annotated[
+    bool, typer.Option("--include-simulated", help="Include stocks named as simulated.")
+]
 
 
 def workspace_of(context: typer.Context) -> Workspace:

@@ -50,6 +50,19 @@ def scratch_folder() -> Iterator[Path]:
         discard_folder(folder)
 
 
+@contextmanager
+def unfinished_folder(target: Path) -> Iterator[Path]:
+    """Make an empty, hidden folder beside `target`, to fill and rename. Discard what is left."""
+    target = target.resolve()
+    folder = target.with_name(f".{target.name}.part")
+    discard_folder(folder)
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        discard_folder(folder)
+
+
 def _attempt(action: Callable[[], object], wait: bool) -> None:
     for pause in _PAUSES if wait else ():
         try:

@@ -69,6 +69,11 @@ def read_settings(path: Path) -> str:
         raise UserError(f"{path.name} line {line}: save the file as UTF-8.") from None
 
 
+def is_incidental(path: Path) -> bool:
+    """Say whether this is a file that Office, Windows or macOS leaves in a folder unasked."""
+    return path.name.startswith((".", "~")) or path.name.lower() in ("thumbs.db", "desktop.ini")
+
+
 def reasons_for(rejected: Path) -> Path:
     return rejected.with_name(rejected.name + REASONS)
 
@@ -101,6 +106,10 @@ class Workspace:
     @property
     def exports(self) -> Path:
         return self.root / "exports"
+
+    @property
+    def latest(self) -> Path:
+        return self.exports / "latest"
 
     @property
     def bulletin(self) -> Path:
@@ -206,10 +215,7 @@ class Workspace:
         files = [
             path
             for path in self.inbox.glob("*")
-            if path.is_file()
-            and not path.name.startswith((".", "~"))
-            and path.name.lower() not in ("thumbs.db", "desktop.ini")
-            and path.suffix.lower() not in UPLOADING
+            if path.is_file() and not is_incidental(path) and path.suffix.lower() not in UPLOADING
         ]
         return sorted(
             set(files) - set(self.stuck_files()),

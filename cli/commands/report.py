@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli.issuing import FinalOption, SimulatedOption, StocksOption, issue_cautions, spelled_stocks
-from cli.options import workspace_of
+from cli.options import FinalOption, SimulatedOption, StocksOption, workspace_of
 from cli.views.progress import progress
 from cli.views.terminal import say
 from warehouse.queries.published import open_published
@@ -45,7 +44,7 @@ def report(
     ] = None,
 ) -> None:
     """Write the bulletin as a web page, or the forecast document for Word."""
-    from jobs.issuing.issue import Issue
+    from jobs.issuing.issue import Issue, issue_cautions, spelled_stocks
     from jobs.reports.report import Layout, write_report
 
     workspace = workspace_of(context)
@@ -62,7 +61,7 @@ def report(
             "--full and --template are for a Word document. Name one, such as forecast.docx."
         )
     with open_published(workspace) as db:
-        cautions = issue_cautions(db, workspace, final)
+        cautions = issue_cautions(db, workspace, final, say)
         issue = Issue(spelled_stocks(db, stocks), None, final, simulated, cautions=cautions)
         remark = write_report(db, workspace, file, issue, since, Layout(full, template), progress)
     if remark:

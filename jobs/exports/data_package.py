@@ -1,5 +1,6 @@
 """The description that goes with an export, as a Frictionless Data Package of version 2."""
 
+import codecs
 import hashlib
 import json
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ from schemas.table import Table
 from warehouse.store.database import now
 from warehouse.workspace import write_whole
 
+PACKAGE = "datapackage.json"
 _TYPES = {
     "VARCHAR": "string",
     "BIGINT": "integer",
@@ -20,15 +22,21 @@ _TYPES = {
 
 
 def write_package(
-    folder: Path, files: Mapping[Table, str], issue: Issue, provenance: Provenance
+    folder: Path,
+    files: Mapping[Table, str],
+    issue: Issue,
+    provenance: Provenance,
+    *,
+    is_latest: bool = False,
 ) -> None:
+    """Describe the folder. One that `is_latest` is marked as free to be replaced."""
     package = {
         "$schema": "https://datapackage.org/profiles/2.0/datapackage.json",
         "name": f"salmoncast-run-{provenance.run_id}",
         "title": f"Salmon forecasts, {issue.status}, issued {provenance.issue_date}",
         "description": (
-            "Use the recommended rows. The issued figure is point; for an age, fish; and for an "
-            "ocean plan, mean. "
+            "Start with summary. In the other tables, use the recommended rows. Their issued "
+            "figure is point; for an age, fish; and for an ocean plan, mean. "
             "pNN has an NN% chance of a lower outcome, so p10 is the low end."
         ),
         "created": f"{now().isoformat()}Z",
@@ -36,11 +44,12 @@ def write_package(
             "version": provenance.version,
             "run_id": provenance.run_id,
             "status": issue.status,
+            "latest": is_latest,
         },
         "sources": provenance.sources,
         "resources": [_resource(table, folder / file) for table, file in files.items()],
     }
-    write_whole(folder / "datapackage.json", json.dumps(package, indent=2))
+    write_whole(folder / PACKAGE, json.dumps(package, indent=2))
 
 
 def _resource(table: Table, file: Path) -> dict[str, object]:
@@ -70,5 +79,5 @@ def _resource(table: Table, file: Path) -> dict[str, object]:
         # The standard has sheetName. The Python validator still looks under excel.
         resource["dialect"] = {"sheetName": table.name, "excel": {"sheet": table.name}}
     else:
-        resource["encoding"] = "utf-8"
+        resource["encoding"] = "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else "utf-8"
     return resource

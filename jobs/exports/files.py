@@ -20,14 +20,18 @@ _WORKBOOK = "salmoncast.xlsx"
 
 
 def write_tables(
-    folder: Path, tables: Mapping[Table, pl.DataFrame], format: ExportFormat
+    folder: Path, tables: Mapping[Table, pl.DataFrame], format: ExportFormat, *, bom: bool = False
 ) -> Mapping[Table, str]:
-    """Write the tables, and return the name of each one's file."""
+    """Write the tables, and return the name of each one's file.
+
+    With `bom`, CSV begins with a byte order mark, by which Excel knows it for UTF-8.
+    """
     if format == "xlsx":
         write_whole(folder / _WORKBOOK, _workbook(tables))
         return dict.fromkeys(tables, _WORKBOOK)
     for table, rows in tables.items():
-        contents = _parquet(rows) if format == "parquet" else as_text(rows).write_csv()
+        is_parquet = format == "parquet"
+        contents = _parquet(rows) if is_parquet else as_text(rows).write_csv(include_bom=bom)
         write_whole(folder / f"{table.name}.{format}", contents)
     return {table: f"{table.name}.{format}" for table in tables}
 

@@ -1,6 +1,6 @@
 """What is to be issued to others, and what it rests on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,9 +8,11 @@ from duckdb import DuckDBPyConnection
 
 from schemas.settings.operation import ExportFormat
 from warehouse.errors import UserError
-from warehouse.queries import past_runs
+from warehouse.queries import past_runs, status
 from warehouse.queries.published import fetch
-from warehouse.store.database import now
+from warehouse.queries.selection import select
+from warehouse.store.database import Say, now
+from warehouse.workspace import Workspace
 
 IS_SIMULATED = "stock ILIKE '%simulated%'"
 
@@ -60,6 +62,23 @@ class Issue:
             raise UserError(
                 "\n".join(["These results cannot be issued as final.", *self.cautions, *flags])
             )
+
+
+def spelled_stocks(db: DuckDBPyConnection, stocks: Iterable[str] | None) -> list[str]:
+    return [str(select(db, stock, None).stock) for stock in stocks or ()]
+
+
+def issue_cautions(
+    db: DuckDBPyConnection, workspace: Workspace, is_final: bool, say: Say
+) -> list[str]:
+    """Return the cautions of the whole workspace, and say them. With no refresh, refuse."""
+    cautions = status.cautions(db, workspace)
+    if not status.last_run(db):
+        raise UserError("\n".join(cautions))
+    if not is_final:  # A final issue is refused with the same cautions.
+        for caution in cautions:
+            say(caution)
+    return cautions
 
 
 @dataclass(frozen=True)

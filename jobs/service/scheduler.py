@@ -18,6 +18,7 @@ from apscheduler.triggers.base import BaseTrigger
 from filelock import FileLock, Timeout
 
 from jobs.exports.export import export, new_folder
+from jobs.exports.latest import export_latest
 from jobs.issuing.issue import Issue
 from jobs.reports.report import write_report
 from jobs.service.notifying_refresh import note_failure, refresh_and_notify
@@ -197,6 +198,8 @@ def _run(workspace: Workspace, schedule: Schedule, stop: threading.Event) -> Non
 def _make_what_is_promised(workspace: Workspace, schedule: Schedule) -> None:
     if schedule.export:
         _do(workspace, "export", "Exported to", lambda: _export(workspace, schedule))
+    if schedule.latest:
+        _do(workspace, "linked export", "Replaced", lambda: _export_latest(workspace))
     if schedule.report:
         _do(workspace, "bulletin", "Wrote", lambda: _write_bulletin(workspace))
     if schedule.backups:
@@ -223,6 +226,12 @@ def _export(workspace: Workspace, schedule: Schedule) -> Path:
         draft = Issue(format=schedule.export or "csv", cautions=cautions(db, workspace))
         export(db, workspace, folder, draft)
     return folder
+
+
+def _export_latest(workspace: Workspace) -> Path:
+    with open_published(workspace) as db:
+        export_latest(db, workspace, Issue(cautions=cautions(db, workspace)))
+    return workspace.latest / "summary.csv"
 
 
 def _write_bulletin(workspace: Workspace) -> Path:

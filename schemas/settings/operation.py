@@ -49,6 +49,7 @@ class Schedule(Section):
     retry_seconds: float = Field(default=600, ge=0, le=86_400)
     settle_seconds: float = Field(default=30, ge=0, le=3600)
     export: ExportFormat | None = None
+    latest: bool = False
     report: bool = False
     backups: int = Field(default=3, ge=0, le=1000)
 

@@ -16,7 +16,7 @@ from warehouse import file_moves
 from warehouse.errors import UserError
 from warehouse.workspace import Workspace, write_whole
 
-Duty = Literal["export", "bulletin", "backup"]
+Duty = Literal["export", "linked export", "bulletin", "backup"]
 
 # A run may take a while, and be retried.
 _GRACE = timedelta(hours=2)
@@ -104,6 +104,8 @@ def _promised(workspace: Workspace) -> Iterator[Duty]:
     schedule = tomllib.loads(workspace.settings_text()).get("schedule", {})
     if schedule.get("export"):
         yield "export"
+    if schedule.get("latest"):
+        yield "linked export"
     if schedule.get("report"):
         yield "bulletin"
     if schedule.get("backups") != 0:

@@ -218,6 +218,15 @@ def test_a_failed_export_and_backup_fail_until_they_succeed(user, workspace, mon
     assert "last backup backups/salmoncast-000002-" in faults(user)
 
 
+def test_the_schedule_keeps_the_latest_tables_and_the_check_misses_them(user, workspace):
+    user.set("[schedule]\nlatest = true\nbackups = 0")
+    announce(workspace, timedelta(days=1))
+    scheduler._run(workspace, Schedule(latest=True, backups=0), threading.Event())
+    assert_ok(user)
+    (workspace.latest / "summary.csv").unlink()
+    assert "exports/latest/summary.csv is missing" in faults(user)
+
+
 def test_a_stopped_scheduler_still_owes_its_next_run(user, workspace):
     backup_file = workspace.root / "any.zip"
     backup_file.touch()
