@@ -1,10 +1,12 @@
 import csv
+import re
 import subprocess
 import sys
 
 import pytest
 
 from cli.main import main
+from schemas.catalog import INPUTS
 from tests.samples import returns_csv
 from warehouse.wording import amount
 
@@ -171,3 +173,15 @@ def test_a_name_that_promises_another_kind_of_file_is_refused(user):
 @pytest.mark.parametrize("stock", ["Babine Lake", "Total Thompson", "Toboggan"])
 def test_one_stock_fits_a_screen(demo, stock):
     assert len(demo.run("forecast", "--stock", stock).out.splitlines()) <= 30
+
+
+def test_tables_are_grouped_and_counted_and_a_filled_view_is_never_called_empty(user):
+    user.load("stock,return_year,freshwater_age,ocean_age,fish\nAlder,2010,1,2,50")
+    out = user.run("tables").out
+    results, inputs = out.split("Inputs\n")
+    assert re.search(r"(?m)^returns +1 ", inputs)
+    assert re.search(r"(?m)^annual_series +1 ", results)
+    assert not re.search(r"(?m)^(loads|\w+_history +\d+ +Every|forecasts) ", out)
+    assert re.search(r"(?s)Bookkeeping\n.*\nloads +1 ", user.run("tables", "--all").out)
+    kinds = {r["table"]: r["kind"] for r in user.run("tables", "--format", "json").json()}
+    assert {name for name in kinds if kinds[name] == "input"} == {table.name for table in INPUTS}
