@@ -10,10 +10,13 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing.context import SpawnContext, SpawnProcess
+from types import ModuleType
 from typing import Any
 
 from schemas.catalog import INPUTS, RESULTS
 from schemas.table import Table
+
+_ALGEBRA_THREADS = "OPENBLAS_NUM_THREADS"
 
 
 @contextmanager
@@ -38,7 +41,7 @@ class _Worker(SpawnProcess):
     """This process ignores Ctrl-C from its start, since its imports take seconds."""
 
     def start(self) -> None:
-        with _interrupts_withheld():
+        with _interrupts_withheld(), _apart_from_the_caller():
             super().start()
 
 
@@ -70,6 +73,23 @@ def _interrupts_withheld() -> Iterator[None]:
             yield
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def _apart_from_the_caller() -> Iterator[None]:
+    """Keep a process that is started in this block from running the user's script again.
+
+    It also gets one thread for its algebra, as the command line's own process has.
+    """
+    script, threads = sys.modules["__main__"], os.environ.get(_ALGEBRA_THREADS)
+    sys.modules["__main__"] = ModuleType("__main__")
+    os.environ.setdefault(_ALGEBRA_THREADS, "1")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+        if threads is None:
+            del os.environ[_ALGEBRA_THREADS]
 
 
 def _prepare_worker() -> None:
