@@ -46,8 +46,10 @@ def open_published(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
             db = _connect(path)
         except duckdb.Error as error:
             # R and most SQL clients open a file for writing by default, which locks readers out.
+            # So does a notebook's own connection, whose configuration differs from ours.
             # And a dated copy goes as soon as another process has put it in place.
-            if path.exists() and not is_held(error):
+            is_open_here = isinstance(error, duckdb.ConnectionException)
+            if path.exists() and not (is_held(error) or is_open_here):
                 raise UserError(f"{error}\n`salmoncast repair` publishes a new copy.") from None
             db = _connect(copied())
         stack.enter_context(db)
