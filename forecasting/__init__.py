@@ -1,6 +1,7 @@
 """The statistics: arrays and frozen dataclasses in, distributions out.
 
-These names are salmoncast's whole public Python surface. Every module is internal.
+These four names are public, and forecast one series from plain numbers. For frames, files and
+workspaces, see the package `salmoncast`. Every module here is internal.
 """
 
 from forecasting.errors import CannotForecastError

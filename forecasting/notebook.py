@@ -71,14 +71,19 @@ def _backtest(
     history = History(
         target,
         Scale.LOGIT if is_rate else Scale.LOG,
-        jacks=Series.of(_checked("jacks", jacks or {}), known_ahead=True),
-        smolts=Series.of(_checked("smolts", smolts or {}), known_ahead=True),
+        jacks=Series.of(_checked("jacks", {} if jacks is None else jacks), known_ahead=True),
+        smolts=Series.of(_checked("smolts", {} if smolts is None else smolts), known_ahead=True),
     )
     return backtest(history, next_year(target.years.tolist()))
 
 
 def _checked(name: str, by_year: ByYear, most: float = math.inf) -> dict[int, float]:
     """Return the values that are not gaps. Each must be finite, and from 0 to `most`."""
+    if hasattr(by_year, "columns") or not hasattr(by_year, "items"):
+        raise TypeError(
+            f"{name} should map each year to its value, and is a {type(by_year).__name__}. For a "
+            "frame or a file, with its ages, use salmoncast.forecast(data)."
+        )
     known = {
         year: value
         for year, value in by_year.items()
