@@ -1,6 +1,5 @@
 """Writing a report to a file, as the bulletin or as the Word document."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from jobs.issuing.issue import Issue
 from jobs.issuing.past_issues import remembering
 from jobs.reports.content.contents import content
-from jobs.shared.progress import Item, Progress
+from jobs.shared.progress import Progress, in_silence
 from schemas.settings.report import ReportSettings
 from warehouse.errors import UserError
 from warehouse.settings_file import parse_settings
@@ -27,8 +26,13 @@ class Layout:
 _USUAL_LAYOUT = Layout()
 
 
-def _in_silence(items: Sequence[Item], _label: str, /) -> Iterable[Item]:
-    return items
+def check_report_name(file: Path, layout: Layout) -> None:
+    if file.suffix.lower() not in (".html", ".htm", ".docx"):
+        raise UserError("A report is an .html or .docx file. For a PDF, print either of them.")
+    if layout != _USUAL_LAYOUT and file.suffix.lower() != ".docx":
+        raise UserError(
+            "--full and --template are for a Word document. Name one, such as forecast.docx."
+        )
 
 
 def write_report(
@@ -38,7 +42,7 @@ def write_report(
     issue: Issue,
     since: int | None = None,
     layout: Layout = _USUAL_LAYOUT,
-    progress: Progress = _in_silence,
+    progress: Progress = in_silence,
 ) -> str | None:
     """Write the report, with the changes since the run `since`, or else since the last issue.
 

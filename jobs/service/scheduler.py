@@ -23,6 +23,7 @@ from jobs.issuing.issue import Issue
 from jobs.reports.report import write_report
 from jobs.service.notifying_refresh import note_failure, refresh_and_notify
 from jobs.service.outbox import deliver
+from jobs.shared.progress import in_silence
 from schemas.settings.operation import Schedule
 from warehouse.errors import UserError
 from warehouse.queries import duties
@@ -175,7 +176,7 @@ def _run(workspace: Workspace, schedule: Schedule, stop: threading.Event) -> Non
         try:
             run = refresh_and_notify(
                 workspace,
-                lambda tasks, label: tasks,
+                in_silence,
                 log.warning,
                 settle_seconds=schedule.settle_seconds,
                 will_retry=retries_left > 0,

@@ -9,3 +9,7 @@ Item = TypeVar("Item")
 class Progress(Protocol):
     def __call__(self, items: Sequence[Item], label: str, /) -> Iterable[Item]:
         """Give the items back one by one, showing how many are done."""
+
+
+def in_silence(items: Sequence[Item], _label: str, /) -> Iterable[Item]:
+    return items

@@ -15,7 +15,11 @@ def recorded_interval(db: DuckDBPyConnection, run_id: int | None = None) -> Inte
 
 def recorded_settings(db: DuckDBPyConnection, run_id: int | None = None) -> dict[str, Any]:
     """Return the settings of that run, or else of the last refresh, without their defaults."""
+    return tomllib.loads(recorded_text(db, run_id))
+
+
+def recorded_text(db: DuckDBPyConnection, run_id: int | None = None) -> str:
     query = """SELECT arg_max(settings, run_id) FROM runs
                WHERE coalesce(run_id = $run, kind = 'refresh')"""
     ((text,),) = db.execute(query, {"run": run_id}).fetchall()
-    return tomllib.loads(text or "")
+    return str(text or "")

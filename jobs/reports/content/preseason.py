@@ -161,6 +161,12 @@ def record_chart(stock: Findings, forecast: Record) -> Chart | None:
     return charts.record(where(stock.record, quantity=quantity), forecast, stock.interval, goals)
 
 
+def hindcast_chart(stock: Findings, forecast: Record) -> Chart | None:
+    past = where(stock.hindcasts, quantity=forecast["quantity"])
+    outside = where(stock.outside, quantity=forecast["quantity"])
+    return charts.hindcasts(past, outside, forecast, stock.interval)
+
+
 def reasons(stock: Findings, forecast: Record) -> Iterator[Block]:
     """Yield why the forecast differs from the last year. A single reason needs no table."""
     rows = where(stock.reasons, quantity=forecast["quantity"])
@@ -225,9 +231,7 @@ def _performance(stock: Findings, forecast: Record) -> Iterator[Block | None]:
     if forecast["n"]:
         years = wording.counted(forecast["n"], "year")
         yield past_record(forecast, f"{years} of hindcasts", stock.interval)
-    past = where(stock.hindcasts, quantity=quantity)
-    outside = where(stock.outside, quantity=quantity)
-    yield charts.hindcasts(past, outside, forecast, stock.interval)
+    yield hindcast_chart(stock, forecast)
     yield Table(
         "Against other people's forecasts",
         OUTSIDE_COLUMNS,
