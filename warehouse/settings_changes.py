@@ -1,4 +1,4 @@
-"""Changes to the settings as they are typed on a command line: KEY=VALUE.
+"""Changes to the settings, typed on a command line as KEY=VALUE or given as Python values.
 
 cmd and PowerShell drop or keep quotes differently, so a change needs none unless it is ambiguous.
 """
@@ -40,8 +40,33 @@ def changed(text: str, arguments: Sequence[str], stock: str | None) -> Changed:
             raise UserError(f'"{change}" should be a setting and its value: first_year=2000.')
         keys = _keys(key, stock, document)
         touched.append(_set(document, keys, value.strip(), touched))
-    whole = "".join(f"{_key(key)} = {_written(value)}\n" for key, value in document.items())
-    return Changed(whole, _as_sections(document, touched))
+    return Changed(_as_text(document), _as_sections(document, touched))
+
+
+def with_values(text: str, values: Mapping[str, Any], stock: str | None) -> str:
+    """Return valid settings with these values merged in. A `stock`'s own keys need no prefix."""
+    document = tomllib.loads(text)
+    for key, value in values.items():
+        for outer in reversed(_keys(key, stock, document)):
+            value = {outer: value}
+        _merge(document, value)
+    return _as_text(document)
+
+
+def is_of_a_stock(key: str) -> bool:
+    return key in StockSettings.model_fields or key == "in_season"
+
+
+def _merge(section: Document, changes: Mapping[str, Any]) -> None:
+    for key, value in changes.items():
+        if isinstance(value, dict) and isinstance(section.get(key), dict):
+            _merge(section[key], value)
+        else:
+            section[key] = value
+
+
+def _as_text(document: Document) -> str:
+    return "".join(f"{_key(key)} = {_written(value)}\n" for key, value in document.items())
 
 
 def _regrouped(arguments: Sequence[str]) -> Iterator[str]:
@@ -63,10 +88,9 @@ def _regrouped(arguments: Sequence[str]) -> Iterator[str]:
 def _keys(key: str, stock: str | None, document: Document) -> Keys:
     """Return the whole path of a setting, with a stock spelled as the settings already have it."""
     keys = [_unquoted(part) for part in _split(key, ".")]
-    is_of_a_stock = keys[0] in StockSettings.model_fields or keys[0] == "in_season"
-    if stock and is_of_a_stock:
+    if stock and is_of_a_stock(keys[0]):
         keys = ["stocks", stock, *keys]
-    elif is_of_a_stock and keys[0] not in Settings.model_fields:
+    elif is_of_a_stock(keys[0]) and keys[0] not in Settings.model_fields:
         raise UserError(f"{keys[0]} is a setting of one stock. Add --stock NAME.")
     if keys[0] == "stocks" and len(keys) > 1:
         spellings = {name_key(name): name for name in document.get("stocks", {})}

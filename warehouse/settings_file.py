@@ -26,6 +26,16 @@ def parse_settings(text: str) -> Settings:
         raise UserError("\n".join(_describe(e, text) for e in error.errors())) from None
 
 
+def parse_settings_from(text: str, origin: str | None) -> Settings:
+    """Parse settings from the file `origin`, or from none, and let any error say so."""
+    try:
+        return parse_settings(text)
+    except UserError as error:
+        if origin:
+            raise UserError(str(error).replace("salmoncast.toml", origin)) from None
+        raise UserError(re.sub(r"(?m)^salmoncast.toml( line \d+)?: ", "", str(error))) from None
+
+
 def _about_quotes(error: Exception, text: str) -> str:
     """Return a sentence to append if the faulty line has the wrong kind of quotes, or else "".
 

@@ -34,22 +34,24 @@ def what_if(
     ] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """Show what a change of settings would do to the forecasts, and publish nothing.
+    """Show what a change of settings would do to the forecasts.
 
-    With no change given, it tries salmoncast.toml as you have edited it since the last refresh.
+    It publishes nothing. With no change given, it tries salmoncast.toml as you have edited it
+    since the last refresh.
     """
     from cli.views.progress import progress
-    from jobs.engine.trial import settings_to_try, try_settings
+    from jobs.engine.trial import try_settings
     from warehouse.settings_changes import changed
+    from warehouse.settings_file import parse_settings_from
 
     workspace = workspace_of(context)
     if not workspace.newest_published().exists() and not workspace.settings.exists():
         raise workspace.not_a_workspace()
     path = settings_file or workspace.settings
     text = read_settings(path)
-    from_file = settings_to_try(text, path.name)
+    from_file = parse_settings_from(text, path.name)
     edit = changed(text, changes or [], stock)
-    settings = settings_to_try(edit.text, None)
+    settings = parse_settings_from(edit.text, None)
     trial = try_settings(workspace, settings, stock, progress)
 
     is_changed = settings != trial.refreshed_with

@@ -1,6 +1,5 @@
 """Trying other settings on a scratch copy of the published warehouse."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -37,16 +36,6 @@ class Trial:
     failures: Sequence[str]
     refreshed_with: Settings
     were_stale: bool
-
-
-def settings_to_try(text: str, origin: str | None) -> Settings:
-    """Parse settings from the file `origin`, or from none, and let any error say so."""
-    try:
-        return parse_settings(text)
-    except UserError as error:
-        if origin:
-            raise UserError(str(error).replace("salmoncast.toml", origin)) from None
-        raise UserError(re.sub(r"(?m)^salmoncast.toml( line \d+)?: ", "", str(error))) from None
 
 
 def try_settings(

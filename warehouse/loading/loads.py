@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -21,7 +21,7 @@ from warehouse.loading.contents import Contents, Request, not_used, question_of_
 from warehouse.loading.memory import earlier_loads
 from warehouse.reading.cells.containers import check_size
 from warehouse.reading.offers import QuestionError
-from warehouse.reading.options import ReadOptions, input_table
+from warehouse.reading.options import NAME_TO_GIVE, ReadOptions, input_table
 from warehouse.reading.plan_file import as_toml
 from warehouse.store.database import insert, next_id, now, transaction
 from warehouse.workspace import printable
@@ -35,13 +35,14 @@ class Manner:
     """How to go about a load.
 
     `is_shared` says that other files have the same options. A `fresh` one takes none from earlier
-    loads.
+    loads. A file that names no stock or site is given the one in `default_names`, if any.
     """
 
     dry_run: bool = False
     is_shared: bool = False
     fresh: bool = False
     read: Read = read_contents
+    default_names: Mapping[str, str] = field(default_factory=dict)
 
 
 _USUAL = Manner()
@@ -76,9 +77,9 @@ def load_stream(
     request = Request(
         options, manner.is_shared, () if manner.fresh else earlier_loads(db), digest.hexdigest()
     )
-    contents = _contents(db, file, stream, request, manner.read)
+    contents = _named_contents(db, file, stream, request, manner)
     rows = contents.rows
-    given = _recorded(contents)
+    given = _used(contents).recorded
     tables = {
         table: _incoming(db, table, frame, table in rows.amended)
         for table, frame in _stocks_first(rows.tables).items()
@@ -86,6 +87,7 @@ def load_stream(
     scopes = replacing.scopes(file, tables, rows.amended, options.replace)
     filled = [table.name for table in rows.tables]
     load = Load(file, ", ".join(filled), 0, plan=rows.plan, further=contents.further)
+    load.recorded_arguments = list(_used(contents).arguments())
     with transaction(db, commit=not manner.dry_run):
         earlier = _earlier_load(db, digest.hexdigest(), given, filled)
         if earlier and not _gives_more(db, tables, earlier, scopes):
@@ -106,6 +108,25 @@ def load_stream(
             names.register_stocks(db)
         _record(db, load, digest.hexdigest(), contents)
     return load
+
+
+def _named_contents(
+    db: DuckDBPyConnection, file: str, stream: BinaryIO, request: Request, manner: Manner
+) -> Contents:
+    """Read a file. If every way to read it needs a name that the manner supplies, give it that."""
+    try:
+        return _contents(db, file, stream, request, manner.read)
+    except QuestionError as error:
+        wanted = {
+            column: name
+            for column, name in manner.default_names.items()
+            if column not in request.options.set
+            and {offer.options.set.get(column) for offer in error.offers} == {NAME_TO_GIVE}
+        }
+        if not wanted:
+            raise
+    named = replace(request, options=request.options.with_more({"set": wanted}))
+    return _named_contents(db, file, stream, named, manner)
 
 
 def _contents(
@@ -134,11 +155,11 @@ def _is_at_odds(db: DuckDBPyConnection, contents: Contents) -> bool:
     return any(2 * unchanged < known for known, unchanged in counts)
 
 
-def _recorded(contents: Contents) -> dict[str, object]:
+def _used(contents: Contents) -> ReadOptions:
     """Return the options that a load records. Of --set, those are the values that it used."""
     given = contents.options.set.values()
     used = {k: v for table in contents.rows.plan.tables for k, v in table.set.items() if v in given}
-    return replace(contents.options, set=used, force=False).recorded
+    return replace(contents.options, set=used, force=False)
 
 
 def _record(db: DuckDBPyConnection, load: Load, sha256: str, contents: Contents) -> None:
@@ -149,7 +170,7 @@ def _record(db: DuckDBPyConnection, load: Load, sha256: str, contents: Contents)
         "file": load.file,
         "sha256": sha256,
         "table_name": load.table,
-        "options": json.dumps(_recorded(contents), sort_keys=True),
+        "options": json.dumps(_used(contents).recorded, sort_keys=True),
         "rows_added": load.added,
         "rows_revised": load.revised,
         "rows_unchanged": load.unchanged,

@@ -8,6 +8,14 @@ from warehouse.outlook_wording import COMPARISON_COLUMNS
 from warehouse.queries.published import Rows, fetch
 from warehouse.queries.selection import SELECTED, Selection, of_stock
 
+# By life history where there is one, and otherwise by total age.
+ISSUED_AGES = """(
+    FROM life_history_forecasts WHERE recommended
+    UNION ALL BY NAME
+    FROM age_forecasts ANTI JOIN life_history_forecasts USING (stock, quantity, model)
+    WHERE recommended AND fish NOT NULL
+)"""
+
 
 def _selected(
     db: DuckDBPyConnection, source: str, selection: Selection, all_models: bool, order: str
@@ -88,10 +96,7 @@ def age_skill(db: DuckDBPyConnection, stock: str | None) -> Rows:
 
 @dataclass(frozen=True)
 class Outlook:
-    """What is issued with the recommended forecasts.
-
-    The `ages` are by life history where there is one, and otherwise by total age.
-    """
+    """What is issued with the recommended forecasts."""
 
     ages: Rows
     surplus: Rows
@@ -100,14 +105,8 @@ class Outlook:
 
 
 def outlook(db: DuckDBPyConnection, stock: str | None) -> Outlook:
-    ages = """(
-        FROM life_history_forecasts WHERE recommended
-        UNION ALL BY NAME
-        FROM age_forecasts ANTI JOIN life_history_forecasts USING (stock, quantity, model)
-        WHERE recommended AND fish NOT NULL
-    )"""
     return Outlook(
-        of_stock(db, ages, stock, "stock, freshwater_age, age"),
+        of_stock(db, ISSUED_AGES, stock, "stock, freshwater_age, age"),
         of_stock(db, "surplus_forecasts", stock, "stock, goal"),
         of_stock(db, "forecast_reasons", stock, "quantity, rank"),
         without_forecast(db),

@@ -1,0 +1,95 @@
+"""Forecasts that are not kept. They are made in a temporary workspace, just as in any other."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from jobs.engine.refresh import refresh
+from jobs.engine.run import Run
+from jobs.shared.progress import Progress
+from warehouse.errors import UserError
+from warehouse.loading.loads import Manner
+from warehouse.queries.selection import advisories, skipped_models
+from warehouse.settings_changes import with_values
+from warehouse.settings_file import parse_settings_from
+from warehouse.spelling import name_key
+from warehouse.store.database import Say, has_rows, open_store
+from warehouse.wording import words
+from warehouse.workspace import Workspace, read_settings
+
+_NOTHING_TO_FORECAST = (
+    "A forecast needs some years of returns, escapements or survivals, or some seasons of daily "
+    "counts or of a test fishery."
+)
+
+
+class NothingForecastError(UserError):
+    """The data were read, but gave no forecast."""
+
+
+def manner_of(names: Sequence[str], stock: str | None) -> Manner:
+    """Return how to load tables of these names. A lone one lends its name to its stock and site.
+
+    Several may be of several stocks or sites, so only a `stock` that is given serves for them.
+    """
+    if len(names) > 1:
+        return Manner(is_shared=True, default_names={"stock": stock} if stock else {})
+    return Manner(default_names=dict.fromkeys(("stock", "site"), stock or names[0]))
+
+
+def settings_in(file: Path | None) -> str:
+    """Return a file's checked settings, in a form that holds in another folder."""
+    if file is None:
+        return ""
+    text = read_settings(file)
+    template = parse_settings_from(text, file.name).report.template
+    if template:
+        place = {"template": str(file.absolute().parent / template)}
+        return with_values(text, {"report": place}, None)
+    return text
+
+
+def refresh_once(
+    workspace: Workspace,
+    stock: str | None,
+    settings_for: Callable[[str | None], str],
+    progress: Progress,
+    say: Say,
+) -> Run:
+    """Forecast from what was loaded, or else raise the reasons why there is no forecast.
+
+    `settings_for` returns the settings, given the stock that a stock's own keys are meant for.
+    That is `stock`, or else the only one that was loaded.
+    """
+    with open_store(workspace, "refresh", say) as db:
+        text = settings_for(_stock_meant(db, stock))
+        parse_settings_from(text, None)
+        workspace.settings.write_text(text, encoding="utf-8")
+        run = refresh(db, workspace, progress, offline=True, settle_seconds=0)
+        if not has_rows(db, "summary"):
+            raise NothingForecastError(
+                "\n".join(["No forecast could be made.", *_reasons(db, run)])
+            )
+    return run
+
+
+def _stock_meant(db: DuckDBPyConnection, stock: str | None) -> str | None:
+    loaded = [name for (name,) in db.execute("SELECT stock FROM stocks").fetchall()]
+    if stock is None:
+        return loaded[0] if len(loaded) == 1 else None
+    return next((name for name in loaded if name_key(name) == name_key(stock)), stock)
+
+
+def _reasons(db: DuckDBPyConnection, run: Run) -> list[str]:
+    """Give one reason for each series: that of its least demanding model."""
+    by_series: dict[str, list[str]] = {}
+    for r in skipped_models(db, None).records():
+        by_series.setdefault(f"{r['stock']}, {words(r['quantity'])}", []).append(r["reason"])
+    reasons = [f"{series}: {min(each)}." for series, each in by_series.items()]
+    return [
+        *run.warnings,
+        *run.failures,
+        *advisories(db, None),
+        *(reasons or [_NOTHING_TO_FORECAST]),
+    ]
