@@ -18,7 +18,7 @@ NEW_DAY = "fishery,stock,date,catch,effort\nAlbion,Fraser chum,1999-12-{:02},3,1
 
 
 def first_forecast():
-    """The four commands for one simulated stock, and an idle refresh."""
+    """The one command and the four, for one simulated stock; and an idle refresh."""
     rounds = []
     for _ in range(9):
         with tempfile.TemporaryDirectory() as folder:
@@ -27,6 +27,7 @@ def first_forecast():
             salmoncast = [SALMONCAST, "-w", folder]
             commands = {
                 "bare import": [sys.executable, "-c", BARE_IMPORT],
+                "forecast FILE": [SALMONCAST, "forecast", returns],
                 "init": [*salmoncast, "init"],
                 "import": [*salmoncast, "import", returns],
                 "refresh": [*salmoncast, "refresh"],

@@ -4,14 +4,12 @@ import atexit
 import gc
 import io
 import os
-import re
 import sys
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Annotated, NoReturn, TextIO
 
-import duckdb
 import typer
 
 from cli.commands import (
@@ -30,15 +28,17 @@ from cli.commands import (
     what_if,
 )
 from cli.commands import workspace as workspaces
-from warehouse.errors import UserError
-from warehouse.full_disk import lack_of_room
+from cli.help import Command, Commands
+from warehouse.explanations import explanation
 
 app = typer.Typer(
+    cls=Commands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    epilog="Exit status: 0 done, 1 failed, 2 wrong usage, 3 done in part.",
+    epilog="`salmoncast COMMAND --help` gives its options and an example.\n\n"
+    "Exit status: 0 done, 1 failed, 2 wrong usage, 3 done in part.",
 )
 
 
@@ -71,29 +71,51 @@ def salmoncast(
     context.obj = workspace
 
 
-app.command()(workspaces.demo)
-app.command()(workspaces.init)
-app.command()(importing.template)
-app.command("import")(importing.import_files)
-app.command()(importing.undo)
-app.command()(refresh.refresh)
-app.command()(refresh.schedule)
-app.command()(status.status)
-app.command()(forecast.forecast)
-app.command()(season.season)
-app.command()(retro.retro)
-app.command("what-if")(what_if.what_if)
-app.command()(spatial.spatial)
-app.command()(sql.sql)
-app.command()(sql.tables)
-app.command()(diff.diff)
-app.command()(export.export)
-app.command()(report.report)
-app.command()(workspaces.backup)
-app.command()(workspaces.restore)
-app.command()(workspaces.repair)
-app.command()(studies.simulate)
-app.command()(studies.mcmc)
+def _add(task: str, name: str, command: Callable[..., None], *examples: str) -> None:
+    """Add a command to a task's group. Each of the `examples` is what follows its name."""
+    app.command(name, cls=Command, rich_help_panel=task, epilog="\n".join(examples))(command)
+
+
+_START = "Get a first forecast"
+_add(
+    _START,
+    "forecast",
+    forecast.forecast,
+    "brood.xlsx --setting escapement_goal=20000",
+    '--stock "Birch River"',
+)
+_add(_START, "demo", workspaces.demo, "my-demo")
+
+_DATA = "Keep your data in a workspace"
+_add(_DATA, "init", workspaces.init, "-w my-rivers")
+_add(_DATA, "template", importing.template, "returns")
+_add(_DATA, "import", importing.import_files, 'brood.xlsx --set stock="Birch River"')
+_add(_DATA, "undo", importing.undo, "3")
+_add(_DATA, "refresh", refresh.refresh, "--offline")
+
+_RESULTS = "Read the results"
+_add(_RESULTS, "season", season.season, '--stock "Alder sockeye" --as-of 2025-07-20')
+_add(_RESULTS, "spatial", spatial.spatial, "--plans")
+_add(_RESULTS, "retro", retro.retro, '--stock "Birch River"')
+_add(_RESULTS, "what-if", what_if.what_if, '--stock "Birch River" first_year=2000')
+_add(_RESULTS, "diff", diff.diff, "3 4")
+_add(_RESULTS, "tables", sql.tables, "summary")
+_add(_RESULTS, "sql", sql.sql, '"FROM summary"')
+
+_ISSUE = "Hand them over"
+_add(_ISSUE, "report", report.report, "forecast.docx --final")
+_add(_ISSUE, "export", export.export, "for-psc --format xlsx --final", "--latest")
+
+_OPERATION = "Run it unattended"
+_add(_OPERATION, "schedule", refresh.schedule, "-w my-rivers")
+_add(_OPERATION, "status", status.status, "--check")
+_add(_OPERATION, "backup", workspaces.backup, "rivers.zip")
+_add(_OPERATION, "restore", workspaces.restore, "rivers.zip -w restored")
+_add(_OPERATION, "repair", workspaces.repair, "-w my-rivers")
+
+_METHODS = "Check the methods"
+_add(_METHODS, "simulate", studies.simulate, "coverage --replicates 200")
+_add(_METHODS, "mcmc", studies.mcmc, "--stock Toboggan")
 
 
 def _workspace_first(arguments: Sequence[str]) -> list[str]:
@@ -140,10 +162,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except BrokenPipeError:
         _fail()
     except Exception as error:
-        lines = _explanation(error)
-        if not lines:
+        message = explanation(error)
+        if message is None:
             raise
-        _fail(*lines)
+        _fail(message)
 
 
 def _run(arguments: Sequence[str]) -> None:
@@ -154,20 +176,6 @@ def _run(arguments: Sequence[str]) -> None:
         if sys.stdout:
             sys.stdout.flush()
         raise
-
-
-def _explanation(error: Exception) -> list[str]:
-    """Return the lines that tell the user of an error, or none if it is a fault of the program."""
-    if cause := lack_of_room(error):
-        return [f"Could not finish: {cause}. Make room, and run the command again."]
-    if isinstance(error, UserError):
-        return [str(error)]
-    if not isinstance(error, OSError | MemoryError | duckdb.Error):
-        return []
-    lines = [f"Could not finish: {str(error) or 'out of memory'}"]
-    if re.search(r"(?i)corrupt|checksum|read enough bytes|deserializ", str(error)):
-        lines.append("A file is damaged. `salmoncast repair` mends it.")
-    return lines
 
 
 def _fail(*lines: str) -> NoReturn:

@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
@@ -7,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from warehouse.errors import UserError
 from warehouse.workspace import Workspace
 
 DONE_IN_PART = 3
@@ -45,3 +48,12 @@ SimulatedOption = Annotated[
 
 def workspace_of(context: typer.Context) -> Workspace:
     return Workspace(context.obj or Path())
+
+
+@contextmanager
+def as_wrong_usage() -> Iterator[None]:
+    """Count a refusal of the arguments as wrong usage, which has its own exit status."""
+    try:
+        yield
+    except UserError as error:
+        raise typer.BadParameter(str(error)) from None

@@ -1,10 +1,16 @@
-"""`forecast`: next year's returns and survivals."""
+"""`forecast`: next year's returns and survivals, from the workspace or straight from files."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 from duckdb import DuckDBPyConnection
 
 from cli.commands.results import open_results
 from cli.options import (
+    DONE_IN_PART,
     AllModelsOption,
     AllOption,
     Format,
@@ -12,79 +18,201 @@ from cli.options import (
     RunOption,
     StockOption,
     YearOption,
+    as_wrong_usage,
     workspace_of,
 )
-from cli.views import assessment as assessment_views
-from cli.views import outside as outside_views
-from cli.views import preseason as preseason_views
-from cli.views.brevity import Brief
-from cli.views.outlook import OutlookView
-from cli.views.records import print_caveats
-from cli.views.terminal import paragraph, say, show
+from cli.reading_options import read_options, takes_reading_options
+from cli.views import ocean_harvest as harvest_views
+from cli.views.forecasts import show_forecasts
+from cli.views.progress import progress
+from cli.views.records import grouped
+from cli.views.season import show_season
+from cli.views.terminal import say, show
+from warehouse.queries import inseason as inseason_queries
+from warehouse.queries import ocean_harvest
 from warehouse.queries import preseason as preseason_queries
 from warehouse.queries import selection as queries
-from warehouse.queries.published import Rows
+from warehouse.queries.frames import Frame, frame_query
+from warehouse.queries.published import fetch, open_published
 from warehouse.queries.recorded_settings import recorded_interval
+from warehouse.workspace import Workspace
+
+_WITH_FILES = "With files"
 
 
+@takes_reading_options
 def forecast(
     context: typer.Context,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Your data, in any layout that `import` reads."),
+    ] = None,
     stock: StockOption = None,
     year: YearOption = None,
     all_models: AllModelsOption = False,
     format: FormatOption = Format.TABLE,
     run: RunOption = None,
     everything: AllOption = False,
+    rows: Annotated[
+        Frame | None, typer.Option(help="Print these recommended rows instead, as for R.")
+    ] = None,
+    chart: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also draw one stock, in a .png or .svg file."),
+    ] = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Also write the document (.docx) or the bulletin (.html).",
+            rich_help_panel=_WITH_FILES,
+        ),
+    ] = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--setting",
+            metavar="KEY=VALUE",
+            help="One setting, such as escapement_goal=20000.",
+            rich_help_panel=_WITH_FILES,
+        ),
+    ] = None,
+    settings_file: Annotated[
+        Path | None,
+        typer.Option(
+            "--settings",
+            metavar="FILE",
+            exists=True,
+            dir_okay=False,
+            help="A file of settings, like salmoncast.toml.",
+            rich_help_panel=_WITH_FILES,
+        ),
+    ] = None,
+    *,
+    reading: Mapping[str, Any],
 ) -> None:
-    """Show the pre-season forecasts.
+    """Forecast from your files, or show the workspace's pre-season forecasts.
+
+    With files, it needs no workspace and keeps nothing. --stock then also names a stock that
+    they leave unnamed.
 
     With --stock, it shows one stock on a screen, and --all adds its models, risks and scores.
     """
-    with open_results(workspace_of(context), run) as db:
-        selection = queries.select(db, stock, year)
-        rows = preseason_queries.forecasts(db, selection, all_models or stock is not None)
-        if not rows:
-            say(
-                "No forecasts match. Each is for the year after its series' last observation; "
-                "`salmoncast retro --year YYYY` shows past years."
+    asked = _Asked(stock, year, all_models, everything, format, rows)
+    _check_names(chart, report)
+    if not files:
+        if reading or report or changes or settings_file:
+            raise typer.BadParameter(
+                "The options for files need a FILE. In a workspace, use `import` and `report`, "
+                "and try settings with `what-if`."
             )
-        if format is not Format.TABLE:
-            show(queries.with_caveats(db, rows), format)
-            return
-        brief = Brief("forecast", everything or stock is not None)
-        rows, lapsed = brief.current(rows, queries.YEARS_TO_LAPSE)
+        if run and (chart or rows):
+            raise typer.BadParameter("--chart and --rows are of the current results, not of --run.")
+        with open_results(workspace_of(context), run) as db:
+            _show_preseason(db, asked, run)
+            _draw(db, asked, chart, "forecast")
+        return
+    if run:
+        raise typer.BadParameter("--run is for a workspace. Give it without files.")
+
+    from cli.commands.one_off import forecast_once
+
+    options = read_options(**reading)
+    with forecast_once(context, files, options, stock, settings_file, changes or []) as made:
+        with open_published(made.workspace) as db:
+            _show_all(db, asked)
+            _draw(db, asked, chart, None)
+            if report:
+                _write_report(db, made.workspace, report, stock)
+        made.say_how_to_keep()
+    raise typer.Exit(DONE_IN_PART if made.run.failures else 0)
+
+
+@dataclass(frozen=True)
+class _Asked:
+    stock: str | None
+    year: int | None
+    all_models: bool
+    everything: bool
+    format: Format
+    rows: Frame | None
+
+
+def _show_preseason(db: DuckDBPyConnection, asked: _Asked, run: int | None) -> None:
+    selection = queries.select(db, asked.stock, asked.year)
+    if asked.rows:
+        show(fetch(db, frame_query(asked.rows), **vars(selection)), asked.format)
+        return
+    rows = preseason_queries.forecasts(db, selection, asked.all_models or asked.stock is not None)
+    if not rows:
+        say(
+            "No forecasts match. Each is for the year after its series' last observation; "
+            "`salmoncast retro --year YYYY` shows past years."
+        )
+    if asked.format is Format.TABLE:
         interval = recorded_interval(db, run)
-        recommended = [r for r in rows.records() if r["recommended"]]
-        view = OutlookView(recommended, preseason_queries.outlook(db, selection.stock), interval)
-        if selection.stock:
-            _one_stock(db, selection, view, rows, in_full=everything or all_models)
-        elif all_models:
-            preseason_views.every_model(rows, interval)
-        else:
-            view.all_stocks(brief)
-        print_caveats(queries.caveats(db, rows))
-        if lapsed:
-            paragraph(lapsed)
+        show_forecasts(
+            db, selection, rows, interval, all_models=asked.all_models, everything=asked.everything
+        )
+    else:
+        show(queries.with_caveats(db, rows), asked.format)
 
 
-def _one_stock(
-    db: DuckDBPyConnection,
-    selection: queries.Selection,
-    view: OutlookView,
-    rows: Rows,
-    in_full: bool,
-) -> None:
-    assert selection.stock is not None
-    if rows:
-        view.one_stock(with_reason_table=in_full)
-        outside_views.ahead(preseason_queries.outside_comparisons(db, selection))
-        assessment = preseason_queries.assessment(db, selection.stock)
-        if not in_full:
-            assessment_views.goals_at_risk(assessment)
-            paragraph("Add --all for every model, the risks of harvest and the reference points.")
-            return
+def _show_all(db: DuckDBPyConnection, asked: _Asked) -> None:
+    """Show all that the files gave, since no other command can be asked afterwards."""
+    if asked.rows or asked.format is not Format.TABLE:
+        _show_preseason(db, asked, None)
+        return
+    stocks = db.execute("SELECT DISTINCT stock FROM summary").fetchall()
+    stock = stocks[0][0] if len(stocks) == 1 and not asked.stock else asked.stock
+    selection = queries.select(db, stock, asked.year)
+    interval = recorded_interval(db)
+    detailed = asked.all_models or asked.everything
+    updates = inseason_queries.updates(db, selection, None, detailed)
+    if updates:
+        show_season(
+            db, selection.stock, updates, interval, detailed=detailed, everything=asked.everything
+        )
         print()
-        preseason_views.every_model(rows, view.interval)
-        outside_views.skill(preseason_queries.outside_skill(db, selection.stock))
-        assessment_views.assessment(assessment, view.interval)
-    preseason_views.skipped_models(queries.skipped_models(db, selection.stock, "NOT in_season"))
+    plans = ocean_harvest.plans(db, selection)
+    for rows in grouped(plans.records(), "stock").values():
+        harvest_views.plans(db, rows, in_full=stock is not None)
+    if preseason_queries.forecasts(db, selection, False) or not (updates or plans):
+        if updates:
+            print("Before the season")
+        _show_preseason(db, replace(asked, stock=stock), None)
+
+
+def _check_names(chart: Path | None, report: Path | None) -> None:
+    """Refuse a file of the wrong kind before any work is done."""
+    with as_wrong_usage():
+        if chart:
+            from jobs.reports.lone_chart import check_picture_name
+
+            check_picture_name(chart)
+        if report:
+            from jobs.reports.report import Layout, check_report_name
+
+            check_report_name(report, Layout())
+
+
+def _draw(db: DuckDBPyConnection, asked: _Asked, file: Path | None, kind: str | None) -> None:
+    if file:
+        from jobs.reports.lone_chart import lone_chart, save_chart
+
+        save_chart(lone_chart(db, asked.stock, kind), file)
+        say(f"Wrote {file}.")
+
+
+def _write_report(
+    db: DuckDBPyConnection, workspace: Workspace, file: Path, stock: str | None
+) -> None:
+    from jobs.issuing.issue import Issue, issue_cautions, spelled_stocks
+    from jobs.reports.report import write_report
+
+    stocks = spelled_stocks(db, [stock] if stock else [])
+    cautions = issue_cautions(db, workspace, False, say)
+    issue = Issue(stocks, with_simulated=True, cautions=cautions)
+    if remark := write_report(db, workspace, file, issue, progress=progress):
+        say(remark)
+    say(f"Wrote {file}.")

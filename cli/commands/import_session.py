@@ -5,9 +5,6 @@ from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 
-import typer
-
-from cli.options import workspace_of
 from cli.views.progress import report_load
 from cli.views.questions import answer_to
 from cli.views.terminal import say
@@ -18,17 +15,33 @@ from warehouse.reading.offers import Offer, QuestionError
 from warehouse.reading.options import ReadOptions
 from warehouse.shells import command_line
 from warehouse.store.database import open_store
+from warehouse.workspace import Workspace
 
 
 class ImportSession:
-    def __init__(self, context: typer.Context, manner: Manner) -> None:
-        self._context = context
+    def __init__(
+        self,
+        workspace: Workspace,
+        manner: Manner,
+        command: Sequence[str],
+        *,
+        all_together: bool = False,
+    ) -> None:
+        """The `command` is the start of those that a refusal offers, up to the file's name.
+
+        If the files are only of use `all_together`, an offered command names them all.
+        """
+        self._all_together = all_together
+        self._files: Sequence[Path] = ()
+        self._workspace = workspace
+        self._command = command
         self._manner = manner
         self._is_attended = sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
         self._loads: list[Load] = []
 
     def load(self, files: Sequence[Path], options: ReadOptions) -> list[Load]:
         """Load the files in order. The store is closed while a question waits for its answer."""
+        self._files = files
         waiting = deque((path, options) for path in files)
         while question := self._load_until_a_question(waiting):
             path, _ = waiting.popleft()
@@ -44,7 +57,7 @@ class ImportSession:
     ) -> QuestionError | None:
         if not waiting:
             return None
-        with open_store(workspace_of(self._context), "import", say) as db:
+        with open_store(self._workspace, "import", say) as db:
             while waiting:
                 path, options = waiting[0]
                 try:
@@ -67,9 +80,9 @@ class ImportSession:
         self._show(path, offers)
 
     def _show(self, path: Path, offers: Sequence[Offer]) -> None:
-        workspace = ["-w", str(self._context.obj)] if self._context.obj else []
+        files = self._files if self._all_together else [path]
         for offer in offers:
-            command = [*workspace, "import", str(path), *offer.options.arguments()]
+            command = [*self._command, *map(str, files), *offer.options.arguments()]
             say(f"{offer.summary}:\n  {command_line('salmoncast', *command)}")
             if offer.obstacle:
                 say(f"But first mend this:\n{offer.obstacle}")

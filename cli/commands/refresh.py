@@ -18,8 +18,9 @@ def refresh(
     ] = None,
     offline: Annotated[bool, typer.Option("--offline", help="Fetch no source.")] = False,
 ) -> None:
-    """Load the sources and the inbox, recompute what changed, and publish.
+    """Bring the forecasts up to date.
 
+    It loads the sources and the inbox, recomputes what changed, and publishes the results.
     With --as-of or --rerun, the current results stay as they are.
     """
     from cli.views.progress import progress, report_run

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import FinalOption, SimulatedOption, StocksOption, workspace_of
+from cli.options import FinalOption, SimulatedOption, StocksOption, as_wrong_usage, workspace_of
 from cli.views.progress import progress
 from cli.views.terminal import say
 from warehouse.queries.published import open_published
@@ -45,21 +45,15 @@ def report(
 ) -> None:
     """Write the bulletin as a web page, or the forecast document for Word."""
     from jobs.issuing.issue import Issue, issue_cautions, spelled_stocks
-    from jobs.reports.report import Layout, write_report
+    from jobs.reports.report import Layout, check_report_name, write_report
 
     workspace = workspace_of(context)
     if file is None:
         file = workspace.bulletin
     elif file.is_dir():
         file = file / workspace.bulletin.name
-    if file.suffix.lower() not in (".html", ".htm", ".docx"):
-        raise typer.BadParameter(
-            "A report is an .html or .docx file. For a PDF, print either of them."
-        )
-    if (full or template) and file.suffix.lower() != ".docx":
-        raise typer.BadParameter(
-            "--full and --template are for a Word document. Name one, such as forecast.docx."
-        )
+    with as_wrong_usage():
+        check_report_name(file, Layout(full, template))
     with open_published(workspace) as db:
         cautions = issue_cautions(db, workspace, final, say)
         issue = Issue(spelled_stocks(db, stocks), None, final, simulated, cautions=cautions)

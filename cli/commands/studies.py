@@ -29,12 +29,15 @@ _EXPLANATIONS = {
 
 def simulate(
     study: Annotated[
-        Study, typer.Argument(help="The tag models' objectives or coverage, or the spatial model.")
+        Study,
+        typer.Argument(
+            metavar="[STUDY]", help="objectives or coverage, of the tag models; or spatial."
+        ),
     ] = Study.OBJECTIVES,
     replicates: Annotated[
-        int, typer.Option(min=2, help="Simulated data sets for each case.")
+        int, typer.Option(metavar="N", min=2, help="Simulated data sets for each case.")
     ] = 100,
-    seed: Annotated[int, typer.Option(min=0, help="Seed of the random numbers.")] = 1,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Seed of the random numbers.")] = 1,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Test an estimator on simulated data. Needs no workspace."""
@@ -57,8 +60,12 @@ def mcmc(
     context: typer.Context,
     stock: Annotated[str, typer.Option(metavar="NAME", help="A stock with tag recoveries.")],
     year: YearOption = None,
-    week: Annotated[int | None, typer.Option(help="By default, the last with a count.")] = None,
-    steps: Annotated[int, typer.Option(min=10_000, help="Steps of all chains.")] = 1_000_000,
+    week: Annotated[
+        int | None, typer.Option(metavar="N", help="By default, the last with a count.")
+    ] = None,
+    steps: Annotated[
+        int, typer.Option(metavar="N", min=10_000, help="Steps of all chains.")
+    ] = 1_000_000,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Check a `removal` posterior against Markov chains."""

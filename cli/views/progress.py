@@ -10,13 +10,11 @@ from typing import TYPE_CHECKING, TypeVar
 from cli.views.terminal import say
 from warehouse.loading.arrivals import Load
 from warehouse.shells import command_line
-from warehouse.wording import counted
 
 if TYPE_CHECKING:  # `import` has no need of the engine.
     from jobs.engine.run import Run
 
 Item = TypeVar("Item")
-_NAMES_LISTED = 12
 _SECONDS_BETWEEN_LOG_LINES = 5
 
 
@@ -37,24 +35,8 @@ def progress(items: Sequence[Item], label: str) -> Iterator[Item]:
 
 
 def report_load(load: Load, dry_run: bool = False) -> None:
-    added = counted(load.added, "row")
-    counts = f"{added} added, {load.revised:,} revised, {load.unchanged:,} unchanged"
-    if load.withdrawn:
-        counts += f", {load.withdrawn:,} withdrawn"
-    if load.repeat:
-        say(f"{load.file}: already loaded (load {load.load_id}); nothing changed.")
-    elif dry_run:
-        say(f"{load.file}: would go into {load.table}: {counts}. Nothing was loaded.")
-    else:
-        say(f"{load.file}: load {load.load_id} into {load.table}: {counts}.")
-    for line in (*load.account, *load.examples):
-        say(f"  {line}")
-    if len(load.new_stocks) > _NAMES_LISTED:
-        say(f"  New stocks: {len(load.new_stocks):,}")
-    elif load.new_stocks:
-        say(f"  New stocks: {', '.join(load.new_stocks)}")
-    for warning in load.warnings:
-        say(f"  Warning: {warning}")
+    for line in load.description(dry_run):
+        say(line)
 
 
 def report_run(run: "Run") -> bool:
