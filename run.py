@@ -19,7 +19,7 @@ VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 OLDEST_PYTHON = (3, 11)
-PACKAGES = ("cli", "forecasting", "jobs", "schemas", "warehouse")
+PACKAGES = ("cli", "forecasting", "jobs", "salmoncast", "schemas", "warehouse")
 
 
 def call(*command: str | Path, folder: Path = ROOT) -> None:

@@ -40,12 +40,12 @@ def test_queries_run_on_the_example(demo):
     assert [query for query in queries if not demo.sql(query)] == []
 
 
-def test_python_examples_run(demo, monkeypatch, capsys):
+@pytest.mark.parametrize("page", [p for p in MANUAL if blocks(p, "python")], ids=lambda p: p.name)
+def test_python_examples_run(demo, monkeypatch, capsys, page):
     monkeypatch.chdir(demo.root)
-    examples = [block for page in MANUAL for block in blocks(page, "python")]
-    assert examples
-    for example in examples:
-        exec(example, {})
+    names = {}
+    for example in blocks(page, "python"):
+        exec(example, names)
         assert capsys.readouterr().out
 
 
@@ -99,7 +99,7 @@ def test_the_gallery_of_tables_loads_as_the_page_says(user, tmp_path, monkeypatc
     ]
 
 
-@pytest.mark.parametrize(("page", "count"), [("exports.md", 3), ("reports.md", 2)])
+@pytest.mark.parametrize(("page", "count"), [("exports.md", 4), ("reports.md", 2)])
 def test_issues_go_as_their_pages_say(demo, monkeypatch, page, count):
     monkeypatch.chdir(demo.root)
     made = demo.follow(page).splitlines()

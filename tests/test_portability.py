@@ -18,7 +18,7 @@ from warehouse.store import declarations
 from warehouse.store.database import open_store
 from warehouse.workspace import Workspace
 
-PACKAGES = ("cli", "forecasting", "jobs", "schemas", "warehouse")
+PACKAGES = ("cli", "forecasting", "jobs", "salmoncast", "schemas", "warehouse")
 TOUCHES_FILES = re.compile(r"open\(|_text\(|subprocess|unlink|rename|replace|rmdir|shutil|tempf")
 
 

@@ -1,0 +1,85 @@
+"""Forecasting without a workspace."""
+
+import os
+import tempfile
+import weakref
+from pathlib import Path
+from typing import Any
+
+from jobs.engine import one_off
+from jobs.shared.progress import in_silence
+from salmoncast._errors import NoForecastError, SettingsError, WorkspaceError, raising, warn
+from salmoncast._inputs import OPTIONS, Data, Source, plain, sources
+from salmoncast._results import Results
+from schemas.settings import Settings, StockSettings
+from warehouse import file_moves
+from warehouse.errors import suggestion
+from warehouse.queries.published import open_published
+from warehouse.queries.selection import select
+from warehouse.settings_changes import is_of_a_stock, with_values
+from warehouse.store.creation import create_workspace
+from warehouse.store.database import open_store
+from warehouse.workspace import Workspace
+
+
+def forecast(
+    data: Data,
+    *more: Data,
+    stock: str | None = None,
+    species: str | None = None,
+    settings: str | os.PathLike[str] | None = None,
+    **arguments: Any,
+) -> Results:
+    """Forecast from polars or pandas frames, or from files, in any layout that `import` reads.
+
+    `stock` names a stock that the data leave unnamed, or says which stock the settings are for.
+    `settings` is a file like salmoncast.toml. Each other argument is a setting, such as
+    `escapement_goal=20_000`, or an option of `import`, such as `scale={"fish": 1000}`.
+    For options of its own, give a table as a pair: `(counts, {"table": "daily_counts"})`.
+    """
+    options = {name: value for name, value in arguments.items() if name in OPTIONS}
+    values = plain({name: value for name, value in arguments.items() if name not in OPTIONS})
+    _check_names(values)
+    tables = sources([data, *more], options, {"species": species})
+    with raising(SettingsError):
+        text = one_off.settings_in(Path(settings).expanduser() if settings else None)
+
+    results = Results(Workspace(Path(tempfile.mkdtemp(prefix="salmoncast-"))))
+    discard = weakref.finalize(results, file_moves.discard_folder, results._workspace.root)
+    try:
+        results._notes = _load(results._workspace, tables, stock)
+        _refresh(results._workspace, stock, text, values)
+    except BaseException:
+        discard()  # A notebook keeps its last traceback, and so the results, alive.
+        raise
+    return results
+
+
+def _check_names(values: dict[str, Any]) -> None:
+    for name in values:
+        if not (is_of_a_stock(name) or name in Settings.model_fields):
+            known = [*OPTIONS, *Settings.model_fields, *StockSettings.model_fields, "in_season"]
+            raise SettingsError(f"There is no setting or option {name}.{suggestion(name, known)}")
+
+
+def _load(workspace: Workspace, tables: list[Source], stock: str | None) -> list[str]:
+    names = [t.contents.stem if isinstance(t.contents, Path) else "Unnamed" for t in tables]
+    manner = one_off.manner_of(names, stock)
+    with raising(WorkspaceError):
+        create_workspace(workspace, warn)
+        with open_store(workspace, "import", warn) as db:
+            return [line for table in tables for line in table.load(db, manner)]
+
+
+def _refresh(workspace: Workspace, stock: str | None, text: str, values: dict[str, Any]) -> None:
+    with raising(SettingsError):
+        try:
+            run = one_off.refresh_once(
+                workspace, stock, lambda meant: with_values(text, values, meant), in_silence, warn
+            )
+        except one_off.NothingForecastError as error:
+            raise NoForecastError(str(error)) from None
+        with open_published(workspace) as db:
+            select(db, stock, None)  # This refuses a stock that the data do not have.
+    for message in run.warnings:
+        warn(message)
