@@ -2,9 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUN := $(PYTHON) run.py
 WINE_FOLDER ?= .venv/wine
+R_FOLDER ?= .venv/r
 BENCHMARKS := commands official ages bad_years members preseason escapement reference_points many_stocks covariates bulletin tag_skill grid daily weak_runs gaps districts yukon albion spatial ocean large_import weekly_tags abundance coastwide kills full_disk damage growth reimports
 
-.PHONY: demo test test-long test-windows lint pytest generated bench
+.PHONY: demo test test-long test-windows test-r lint pytest generated bench
 
 demo test lint pytest:
 	@$(RUN) $@
@@ -19,6 +20,13 @@ test-windows:
 	tests/windows/build.sh $(WINE_FOLDER)
 	WINE_FOLDER=$(WINE_FOLDER) $(BIN)/pytest -m wine tests/windows
 	tests/windows/suite.sh $(WINE_FOLDER) $(SUITE)
+
+test-r: $(R_FOLDER)/bin/Rscript
+	@$(RUN) setup dev
+	RSCRIPT=$(abspath $(R_FOLDER))/bin/Rscript $(BIN)/pytest -m r tests/test_r.py
+
+$(R_FOLDER)/bin/Rscript:
+	micromamba create --yes --quiet --prefix $(abspath $(R_FOLDER)) --channel conda-forge r-base r-duckdb
 
 generated:
 	@$(RUN) setup dev
