@@ -167,9 +167,10 @@ class WarningSkill(pa.DataFrameModel):
 
 
 class FisheryRates(Quantiles):
-    """From tags: a fishery's catchability at each season's last count, and at each count the share
-    of the survivors taken so far (exploitation_to_date) and by the end of a season of usual effort
-    (exploitation_in_season). Without a sampling rate, these are of the sampled catch alone."""
+    """Each fishery's catchability and exploitation, from tags. It has the catchability at each
+    season's last count, and at each count the share of the survivors taken so far
+    (exploitation_to_date) and by the end of a season of usual effort (exploitation_in_season).
+    Without a sampling rate, these are of the sampled catch alone."""
 
     as_of: date = _as_of()
     week: int = week_number("Last statistical week of the data used")
@@ -211,7 +212,7 @@ def _catchability(quantile: str) -> Any:
 
 
 class WeeklyCatchability(pa.DataFrameModel):
-    """From tags: a fishery's catchability in each week, as estimated at the season's last count.
+    """A fishery's catchability in each week, from tags, as estimated at the season's last count.
     It is the fishing mortality that one unit of effort causes."""
 
     stock: str = stock_name()

@@ -7,6 +7,7 @@ import contextlib
 import csv
 import dataclasses
 import enum
+import importlib
 import inspect
 import io
 import json
@@ -25,6 +26,10 @@ from schemas.settings import Settings
 QUERIES = (
     "forecast",
     "forecast --stock Toboggan",
+    *(
+        f"forecast --rows {rows}"
+        for rows in ("summary", "forecasts", "ages", "hindcasts", "season")
+    ),
     "season",
     "season --stock Toboggan",
     "retro",
@@ -94,6 +99,27 @@ def python_names():
                 yield f"python {name}({each.replace(annotation=each.empty)})"
 
 
+def python_face():
+    """The package `salmoncast`, which the first two releases did not have."""
+    if not (Path(forecasting.__file__).parents[1] / "salmoncast").exists():
+        return
+    package = importlib.import_module("salmoncast")
+    for name in package.__all__:
+        thing = getattr(package, name)
+        members = {name: thing}
+        if inspect.isclass(thing):
+            ours = [base for base in thing.__mro__[1:] if base.__module__ == "salmoncast"]
+            yield from (f"python salmoncast.{name} is a {base.__name__}" for base in ours)
+            if not issubclass(thing, Exception):
+                public = (part for part in dir(thing) if not part.startswith("_"))
+                members |= {f"{name}.{part}": getattr(thing, part) for part in public}
+        for label, member in members.items():
+            yield f"python salmoncast.{label}"
+            if inspect.isfunction(member):
+                for each in inspect.signature(member).parameters.values():
+                    yield f"python salmoncast.{label}({each.replace(annotation=each.empty)})"
+
+
 def tables(demo):
     columns = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE NOT internal"
     with duckdb.connect(demo / "salmoncast.duckdb", read_only=True) as db:
@@ -116,7 +142,8 @@ def printed(demo, *arguments):
 
 def outputs(demo):
     for query in QUERIES:
-        columns = next(csv.reader(printed(demo, *query.split(), "--format", "csv").splitlines()))
+        lines = printed(demo, *query.split(), "--format", "csv").splitlines()
+        columns = next(csv.reader(lines), ())  # An earlier release may not know the query.
         yield from (f"output of {query}: {column}" for column in columns)
     with tempfile.TemporaryDirectory() as scratch:
         folder, stocks = Path(scratch, "issue"), ("--stock", "Toboggan", "--stock", "Fraser chum")
@@ -133,7 +160,8 @@ def outputs(demo):
 
 def surface(demo):
     """`demo` is the example's workspace."""
-    return sorted({*commands(), *settings(), *python_names(), *tables(demo), *outputs(demo)})
+    python = (*python_names(), *python_face())
+    return sorted({*commands(), *settings(), *python, *tables(demo), *outputs(demo)})
 
 
 if __name__ == "__main__":
