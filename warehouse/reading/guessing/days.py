@@ -165,6 +165,14 @@ def _check_not_cumulative(draft: Draft, columns: Sequence[Column]) -> None:
         )
 
 
+def is_count_at_a_site(draft: Draft) -> bool:
+    """Return whether --set site shows that a daily `count` is of all the fish, and is no index."""
+    options = draft.options
+    is_of_a_fishery = "fishery" in (*options.set, *draft.header_keys)
+    is_daily_count = {"date", "count"} <= draft.header_keys
+    return not options.table and "site" in options.set and is_daily_count and not is_of_a_fishery
+
+
 def name_counts(draft: Draft) -> None:
     """Name the columns of a daily count.
 

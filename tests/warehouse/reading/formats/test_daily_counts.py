@@ -121,3 +121,10 @@ def test_a_dart_year_without_a_species_is_a_year_of_zeros_when_so_told(user):
 
 def test_a_count_from_the_future_is_refused(user):
     assert "line 2" in user.load("site,stock,date,fish\nWeir,A,2162-07-10,5\n", expect=1).err
+
+
+def test_a_count_with_a_site_is_of_all_the_fish_and_one_with_a_fishery_is_an_index(user):
+    user.load("Date,Count\n2025-07-01,40\n", "--set", "stock=Alder", "--set", "site=Weir")
+    user.load("Date,Count\n2025-07-02,7\n", "--set", "stock=Alder", "--set", "fishery=Net")
+    assert user.sql("SELECT site, fish FROM daily_counts") == [("Weir", 40)]
+    assert user.sql("SELECT fishery, cpue FROM test_fishery") == [("Net", 7)]
