@@ -113,6 +113,8 @@ def _reasons_for_caution(run: Record, goal: Record) -> Iterator[str]:
             "The goal is met only if the run is late: with average timing, "
             f"about {_fish(if_on_time)} would escape."
         )
+        if run["p50_if_late"] is not None and run["p50"] > run["p50_if_late"]:
+            yield "The forecast takes it to be later than 14 seasons in 15."
 
 
 def _goal_decision(morning: Morning, goal: Record) -> Iterator[str]:
