@@ -57,7 +57,7 @@ class Forecasts(Quantiles):
     and exactly one recommended per stock, quantity and year."""
 
     past_rmse: float = column(
-        "For the papers' models, RMSE over all the earlier years that they all forecast; "
+        "For the published models, RMSE over all the earlier years that they all forecast; "
         "empty if those are under five",
         optional=True,
         ge=0,

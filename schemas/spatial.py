@@ -50,7 +50,7 @@ class _Cohort(pa.DataFrameModel):
 class SpatialFits(_Cohort):
     """The spatial model's fit to each cohort, by each likelihood."""
 
-    likelihood: str = column("multinomial, or the paper's gaussian")
+    likelihood: str = column("multinomial, or gaussian as published")
     recommended: bool = column("Whether this fit is the chosen one, and is not doubtful")
     initial_survival: float = proportion("Share of the release alive at the first week")
     crude_survival: float = column("All recoveries over the release", "proportion")
@@ -64,7 +64,7 @@ class SpatialFits(_Cohort):
 class SpatialParameters(_Cohort):
     """The spatial model's parameters."""
 
-    likelihood: str = column("multinomial, or the paper's gaussian")
+    likelihood: str = column("multinomial, or gaussian as published")
     recommended: bool = column("Whether this fit is the chosen one, and is not doubtful")
     parameter: str = column("Name of the parameter")
     estimate: float = column("Its estimate, or its fixed value", ge=0)

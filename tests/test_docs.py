@@ -18,14 +18,22 @@ def test_generated_pages_are_current(path):
     assert path.read_text(encoding="utf-8") == PAGES[path](), "run `make generated`"
 
 
-def test_links_lead_somewhere():
-    links = [
-        page.parent / target
-        for page in MANUAL
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    ]
-    assert links
-    assert [link for link in links if not link.exists()] == []
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_to_pages_and_headings_that_exist():
+    broken, count = [], 0
+    for page in MANUAL:
+        for link in re.findall(r"\]\((?!http)([^)]+)", page.read_text(encoding="utf-8")):
+            name, _, anchor = link.partition("#")
+            target = page.parent / name if name else page
+            count += 1
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {link}")
+    assert count > 100
+    assert broken == []
 
 
 def test_settings_examples_are_valid():
@@ -62,20 +70,6 @@ def test_every_command_that_is_mentioned_has_the_options_shown():
     assert len(mentions) > 20
     known = {(name, o) for name, c in commands.items() for p in c.params for o in p.opts}
     assert [each for each in mentions if each[1:] not in known] == []
-
-
-def test_the_first_forecast_goes_as_the_page_says(user, tmp_path, monkeypatch):
-    page = ROOT / "docs" / "first-forecast.md"
-    monkeypatch.chdir(tmp_path)
-    for name, text in zip(
-        ("returns.csv", "correction.csv", "brood.csv"), blocks(page, "csv"), strict=True
-    ):
-        (tmp_path / name).write_text(text)
-    (shown,) = blocks(page, "text")
-    printed = user.follow(page.name)
-    assert shown in printed
-    assert "Birch River: total return, forecast for 2026" in printed
-    assert re.search(r"Age +Forecast +80% interval", printed)
 
 
 def test_the_gallery_of_tables_loads_as_the_page_says(user, tmp_path, monkeypatch):

@@ -58,7 +58,7 @@ def init(context: typer.Context) -> None:
     workspace = workspace_of(context)
     create_workspace(workspace, say)
     say(f"Made a workspace in {workspace.root.resolve()}.")
-    say("Next: `salmoncast template returns` shows a layout, and `salmoncast import` loads it.")
+    say("Next, load your data with `salmoncast import FILE`, and then run `salmoncast refresh`.")
 
 
 def backup(

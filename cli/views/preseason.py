@@ -17,7 +17,7 @@ from warehouse.wording import (
 
 _WHY = {
     "ensemble": "the weighted mean of the models that have a weight",
-    "lowest_rmse": "the lowest past RMSE of the papers' models",
+    "lowest_rmse": "the lowest past RMSE of the published models",
     "best_naive": "the lowest past RMSE of the four naive models",
     "sum_of_parts": "the sum of its parts' forecasts",
     "smolts": "its smolts times their forecast survival",

@@ -1,6 +1,6 @@
 """A stock's share of a site's fish on each day, from the strata that have been sampled.
 
-Equation numbers are those of docs/stock-shares.md.
+Equation numbers are those of docs/methods/stock-shares.md.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,7 @@
 """The fish that passed one site on days without a count.
 
 They are estimated from the shapes of other seasons, matched in timing and size to this one, and
-then drawn towards the counts of the neighbouring days. docs/counts.md describes the method.
+then drawn towards the counts of the neighbouring days. See docs/methods/counts.md.
 """
 
 from collections.abc import Callable, Sequence

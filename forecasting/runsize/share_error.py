@@ -34,7 +34,7 @@ def _flat(log_values: Floats) -> Floats:
 
 def widened(run: Densities, log_sds: Floats, prior: Callable[[Floats], Floats]) -> Densities:
     """Return the posterior whose likelihood is blurred by a lognormal error (equation 5 of
-    docs/stock-shares.md). `prior` gives the density of the log run, up to a constant.
+    docs/methods/stock-shares.md). `prior` gives the density of the log run, up to a constant.
 
     The prior is not blurred, so data that said nothing still leave it as it was.
     """

@@ -108,7 +108,6 @@ def test_the_readmes_recipe_for_next_years_return(wine, tmp_path):
     for row in (CASES / "yearly" / "01-brood-table.csv").read_text().splitlines():
         book.active.append(row.split(","))
     book.save(tmp_path / "brood.xlsx")
-    (tmp_path / "issued.csv").write_bytes(b"Year,Forecast\r\n2020,9000\r\n2021,11000\r\n")
     assert "Birch River: total return" in follow_the_readme(wine, tmp_path, "brood.xlsx")
     assert (tmp_path / "forecast.docx").exists()
 
@@ -122,10 +121,7 @@ def test_the_readmes_recipe_for_this_years_run(wine, tmp_path):
             fish = size * np.exp(-(((day - 30) / 9) ** 2) / 2) / 22.6 * random.lognormal(0, 0.2)
             lines.append(f"{datetime(year, 6, 15) + timedelta(day):%Y-%m-%d},{fish:.0f}")
     (tmp_path / "counts.csv").write_text("\n".join(lines), newline="\r\n")
-    goal = blocks(ROOT / "README.md", "toml")[0]
-    (tmp_path / "salmoncast.toml").write_text(goal, encoding="utf-8-sig", newline="\r\n")
-    assert "20,000" in follow_the_readme(wine, tmp_path, "counts.csv")
-    assert (tmp_path / "exports" / "bulletin.html").exists()
+    assert "20,000–35,000" in follow_the_readme(wine, tmp_path, "counts.csv")
 
 
 def test_the_readmes_recipe_for_tags(wine, tmp_path):

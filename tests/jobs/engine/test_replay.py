@@ -100,7 +100,7 @@ def test_a_past_day_and_a_past_run_are_computed_beside_the_current_results(chum)
     everything = "FROM forecasts UNION ALL BY NAME FROM inseason_forecasts ORDER BY ALL"
     current = chum.sql(everything)
     with contextlib.chdir(chum.root):
-        chum.follow("season.md")
+        chum.follow("operation.md")
     assert chum.sql(everything) == current
     replayed = by_day(chum, "(FROM inseason_forecasts_history WHERE run_id = 2)", 1997)
     day = max(replayed)
