@@ -26,13 +26,22 @@ class Summary(pa.DataFrameModel):
     goal: float = column("The escapement goal, or its lower end", "fish", optional=True)
     goal_upper: float = column("The upper end of the goal's range", "fish", optional=True)
     surplus: float = column(
-        "Fish beyond the goal; in season, those that can still be caught, until it is over",
+        "The likeliest number of fish beyond the goal; in season, of those that can still be "
+        "caught. Taking them all would miss the goal half the time",
         "fish",
         optional=True,
     )
     chance_below_goal: float = proportion(
         "Chance of missing the goal, even with no further fishing", optional=True
     )
+    catch_at_risk: float = column(
+        "In season, the most that can still be taken at the risk that the settings accept",
+        "fish",
+        optional=True,
+    )
+    action: str = column("In season, what the harvest rule says to do", optional=True)
+    caught: float = column("In season, the catch so far", "fish", optional=True)
+    escaped: float = column("In season, the escapement counted so far", "fish", optional=True)
     kind: str = column("pre-season, in-season or ocean plan")
     as_of: date = column("In season, the last day of the data used", optional=True)
     plan: str = column("For an ocean plan, its name", optional=True)

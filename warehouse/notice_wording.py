@@ -79,6 +79,16 @@ class Morning:
         return self.goal is not None and self.surely_escaped >= self.goal["goal_lower"]
 
     @property
+    def is_goal_assured(self) -> bool:
+        """Whether it is met, or will be by the fish that have passed the fishery already."""
+        goal = self.goal
+        if goal is None or goal["escaped"] is None:
+            return False
+        past_the_fishery = goal["escaped"] + (goal["uncounted"] or 0) + (self.run["in_river"] or 0)
+        is_safe = past_the_fishery >= goal["goal_lower"] and goal["prob_below"] < _NEGLIGIBLE_CHANCE
+        return bool(self.is_goal_met or is_safe)
+
+    @property
     def other_goals(self) -> list[Record]:
         """The chances of the goals that are no end of the escapement goal."""
         ends = (self.goal["goal_lower"], self.goal["goal_upper"]) if self.goal else ()
@@ -87,7 +97,7 @@ class Morning:
 
 def decision(morning: Morning) -> Iterator[str]:
     """Yield the sentences that a manager acts on."""
-    goal, is_met = morning.goal, morning.is_goal_met
+    goal, is_met = morning.goal, morning.is_goal_assured
     if goal:
         yield from _goal_decision(morning, goal)
     for rule in morning.advice:
@@ -96,8 +106,10 @@ def decision(morning: Morning) -> Iterator[str]:
         yield _rule_decision(rule)
         if goal and not is_met and rule["potential_catch"] >= goal["catch_at_risk"] + 1:
             yield "The rule allows more than the goal can spare at that risk."
-    if goal and goal["catch_at_risk"] is not None and not is_met:
-        yield from _reasons_for_caution(morning.run, goal)
+    if goal and goal["catch_at_risk"] is not None:
+        if not is_met:
+            yield from _reasons_for_caution(morning.run, goal)
+        yield from _if_not_late(morning.run, goal, is_met)
 
 
 def _reasons_for_caution(run: Record, goal: Record) -> Iterator[str]:
@@ -105,16 +117,28 @@ def _reasons_for_caution(run: Record, goal: Record) -> Iterator[str]:
         yield "The run has barely begun, so this rests mostly on the prior."
     if goal["days_ahead"] is not None and goal["days_ahead"] <= -1:
         yield f"The count is {counted(round(-goal['days_ahead']), 'day')} behind its objective."
-    if run["p50_if_average_timing"] is None or run["basis"] != goal["basis"]:
+
+
+def _if_not_late(run: Record, goal: Record, is_assured: bool) -> Iterator[str]:
+    """Say so if the advice rests on the run's being late, which a weak run looks like."""
+    on_time = run["p50_if_average_timing"]
+    if on_time is None or run["basis"] != goal["basis"]:
         return
-    if_on_time = max(run["p50_if_average_timing"] - (goal["caught"] or 0), 0)
-    if if_on_time < goal["goal_lower"] <= goal["final_escapement"]:
+    would_escape = max(on_time - (goal["caught"] or 0), 0)
+    if not is_assured and would_escape < goal["goal_lower"] <= goal["final_escapement"]:
         yield (
             "The goal is met only if the run is late: with average timing, "
-            f"about {_fish(if_on_time)} would escape."
+            f"about {_fish(would_escape)} would escape."
         )
-        if run["p50_if_late"] is not None and run["p50"] > run["p50_if_late"]:
-            yield "The forecast takes it to be later than 14 seasons in 15."
+    elif goal["catch_at_risk"] >= 1 and on_time < run["p10"]:
+        yield (
+            f"This counts on a late run. With average timing the run would be about "
+            f"{_fish(on_time)}, not {_fish(run['p50'])}."
+        )
+    else:
+        return
+    if run["p50_if_late"] is not None and run["p50"] > run["p50_if_late"]:
+        yield "The forecast takes the run to be unusually late, as it is in under 1 year in 15."
 
 
 def _goal_decision(morning: Morning, goal: Record) -> Iterator[str]:
@@ -123,10 +147,17 @@ def _goal_decision(morning: Morning, goal: Record) -> Iterator[str]:
         yield "The season is over, so there is no advice."
     elif goal["catch_at_risk"] is None:
         yield "No advice: the forecast is flagged."
-    elif morning.is_goal_met:
-        to_come = _fish(goal["to_come"])
-        verb = "is above" if goal["goal_upper"] and _is_past_top(morning, goal) else "has reached"
-        yield f"Escapement {verb} {name}. About {to_come} more fish can still be caught."
+    elif morning.is_goal_assured:
+        if not morning.is_goal_met:
+            yield f"The fish that have passed the fishery should reach {name}."
+        elif goal["goal_upper"] and _is_past_top(morning, goal):
+            yield f"Escapement is above {name}."
+        else:
+            yield f"Escapement has reached {name}."
+        yield (
+            f"About {_fish(goal['to_come'])} more fish can still be caught, with a "
+            f"{percent(goal['risk'])} risk that there are under {_fish(goal['catch_at_risk'])}."
+        )
     elif goal["catch_at_risk"] >= 1:
         most, risk = _fish(goal["catch_at_risk"]), percent(goal["risk"])
         yield (
@@ -235,7 +266,9 @@ def _other_goal_lines(morning: Morning) -> Iterator[Line]:
 
 
 def _pace_lines(goal: Record) -> Iterator[Line]:
-    if goal["uncounted"] >= max(1, _SHARE_WORTH_TELLING * (goal["escaped"] or 0)):
+    escaped = goal["escaped"] or 0
+    smaller_figure = min(escaped, abs(goal["goal_lower"] - escaped))
+    if goal["uncounted"] >= max(1, _SHARE_WORTH_TELLING * smaller_figure):
         yield "Passed uncounted", f"about {_fish(goal['uncounted'])}"
     if goal["finished"]:
         return
@@ -262,7 +295,7 @@ def _chance_lines(morning: Morning, goal: Record, interval: Interval) -> Iterato
         yield "Surplus still to come", "none" if high == "0" else surplus
         excess = goal["final_escapement"] - (goal["goal_upper"] or goal["final_escapement"])
         if 1 <= excess <= goal["to_come"] and goal["prob_below"] < _NEGLIGIBLE_CHANCE:
-            yield "Catch to end within the goal", f"about {_fish(excess)} or more"
+            yield f"Catch to stay under {goal['goal_upper']:,.0f}", f"about {_fish(excess)} more"
 
 
 def _chances(morning: Morning, goal: Record) -> str:
@@ -285,7 +318,7 @@ def run_lines(morning: Morning, interval: Interval) -> Iterator[Line]:
     yield from _prior_lines(morning, interval)
     yield from _timing_lines(morning, interval)
     if errors := error_on_this_date(morning):
-        yield f"Hindcasts on {day(run['as_of'])}", errors
+        yield f"Past years on {day(run['as_of'])}", errors
     if (observed := run.get("observed")) is not None:
         yield "Post-season estimate", f"{observed:,.0f}" if run["counted"] else _fish(observed)
 
@@ -359,7 +392,7 @@ def error_on_this_date(morning: Morning) -> str:
     error = sum(abs(r["p50"] / r["observed"] - 1) for r in past) / len(past)
     held = sum(r["p10"] <= r["observed"] <= r["p90"] for r in past)
     return (
-        f"missed by {wording.share_in_words(error)} on average; "
+        f"forecasts missed by {wording.share_in_words(error)} on average; "
         f"the 80% interval held in {held} of {len(past)} seasons"
     )
 

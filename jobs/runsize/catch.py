@@ -17,7 +17,7 @@ _TIMES_THE_COUNT = 1.05
 
 @dataclass(frozen=True)
 class Catch:
-    """The sites that are harvest. Unless `is_stated`, they are taken from `zero_when_absent`.
+    """The sites that are harvest. Unless `is_stated`, their names or settings imply it.
 
     `row_days` has the days with a row, by year and then by site. `other_sites` have counts that
     the settings leave out of the run.

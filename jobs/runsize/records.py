@@ -1,5 +1,6 @@
 """Each stock's daily counts and indices, in the seasons and at the sites that its settings say."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -98,16 +99,25 @@ def _counts_and_catch(
 
 
 def _catch_sites(rows: pl.DataFrame, in_season: TestFisherySettings) -> list[str]:
-    """Return the sites that are harvest. If the settings do not say, they are those of
-    `zero_when_absent`, provided that some other site counts the escapement."""
+    """Return the sites that are harvest.
+
+    If the settings do not say, they are those named for a catch and those of `zero_when_absent`,
+    provided that some other site counts the escapement.
+    """
     if rows.is_empty():
         return []
     if "catch_sites" in in_season.model_fields_set:
         return _sources_named(rows, in_season.catch_sites) or list(in_season.catch_sites)
-    sites = _sources_named(rows, in_season.zero_when_absent)
+    named_so = filter(_is_named_for_a_catch, rows["source"].unique().sort())
+    sites = _sources_named(rows, [*in_season.zero_when_absent, *named_so])
     if in_season.calibrate_on == "escapement" or len(sites) == rows["source"].n_unique():
         return []
     return sites
+
+
+def _is_named_for_a_catch(site: str) -> bool:
+    words = set(re.findall("[a-z]+", site.lower()))
+    return bool(words & {"catch", "harvest"}) and "escapement" not in words
 
 
 def _is_long_past(season: Sites, calendar: Calendar, today: date) -> bool:

@@ -11,6 +11,7 @@ import pytest
 
 from tests.conftest import User
 from tests.samples import ROOT
+from warehouse.store.migrations import latest_format
 
 DATA = ROOT / "tests" / "data"
 each_dump = pytest.mark.parametrize(
@@ -110,8 +111,9 @@ def test_a_released_backup_is_restored_whole(release, tmp_path, capsys):
     assert "seed = 7" in (new.root / "salmoncast.toml").read_text()
 
 
-def test_a_migration_that_is_killed_halfway_loses_nothing(tmp_path, capsys):
-    old, stored = as_it_was_left(DATA / "release_1", tmp_path / "old", capsys)
+@pytest.mark.parametrize("format", range(1, latest_format()))
+def test_a_migration_that_is_killed_halfway_loses_nothing(format, tmp_path, capsys):
+    old, stored = as_it_was_left(DATA / f"release_{format}", tmp_path / "old", capsys)
     script = f"""
 import os
 from cli.main import main
@@ -120,6 +122,6 @@ layout.statements = lambda: os._exit(9)
 main(["-w", {str(old.root)!r}, "undo", "2"])
 """
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 9
-    assert contents(old.root / "store" / "format-1-backup.duckdb") == stored
+    assert contents(old.root / "store" / f"format-{format}-backup.duckdb") == stored
     old.run("backup", tmp_path / "opened.zip")
     assert_holds(old, stored)

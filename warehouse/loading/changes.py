@@ -78,21 +78,36 @@ def examples(db: DuckDBPyConnection, table: Table) -> list[str]:
                 AND row_number() OVER (PARTITION BY action ORDER BY {order}) <= {_REVISIONS}
         ORDER BY place
     """).fetchall():
-        shown = [f"{value:.10g}" if isinstance(value, float) else value for value in values]
-        cells = (
-            f"{name} {old or 'empty'} → {new or 'empty'}"
-            if action == "revise" and new != old
-            else f"{name} {new}"
-            for name, new, old in zip(headings, shown, shown[len(headings) :], strict=False)
-            if (new, old) != (None, None)
-        )
-        examples.append((place, f"  {action}: {', '.join(cells)}"))
+        examples.append((place, f"  {action}: {_in_words(headings, values, action == 'revise')}"))
     lines = [f"{table.name}:"]
     for (before, _), (place, line) in pairwise([(0, ""), *examples]):
         if place > before + 1:
             lines.append("  …")
         lines.append(line)
     return lines
+
+
+def revisions(db: DuckDBPyConnection, table: Table) -> list[str]:
+    """Describe each row that will be revised, with its old values."""
+    headings = table.column_names
+    columns = [f'{side}."{name}"' for side in ("incoming", "stored") for name in headings]
+    rows = db.execute(f"""
+        SELECT {", ".join(columns)} FROM incoming JOIN {table.name} AS stored ON {same_key(table)}
+        WHERE NOT ({same_values(headings)}) ORDER BY place
+    """).fetchall()
+    return [f"Revised: {_in_words(headings, values, True)}" for values in rows]
+
+
+def _in_words(headings: Sequence[str], values: Sequence[object], is_revision: bool) -> str:
+    """Write a row, from its incoming values and then its stored ones."""
+    shown = [f"{value:.10g}" if isinstance(value, float) else value for value in values]
+    return ", ".join(
+        f"{name} {old or 'empty'} → {new or 'empty'}"
+        if is_revision and new != old
+        else f"{name} {new}"
+        for name, new, old in zip(headings, shown, shown[len(headings) :], strict=False)
+        if (new, old) != (None, None)
+    )
 
 
 def same_key(table: Table) -> str:

@@ -27,6 +27,7 @@ from warehouse.store.database import insert, next_id, now, transaction
 from warehouse.workspace import printable
 
 _NAMES_CHECKED_FOR_NEAR_MISSES = ("stock", "fishery", "covariate", "site")
+_REVISIONS_TOLD = 5
 Read = Callable[[str, BinaryIO, Request, names.Speller], Contents]
 
 
@@ -294,6 +295,9 @@ def _store(
     if known and not is_replacing:
         absent = recoveries.absent(db) if table == CWT_RECOVERIES else []
         load.warnings += absent or replacing.vanished(db, table, load.file)
+    # A dry run has shown them already, and the long rows of tags would fill a screen.
+    if 0 < known - unchanged <= _REVISIONS_TOLD and not load.examples and table != CWT_RECOVERIES:
+        load.account += changes.revisions(db, table)
     load.added += len(rows) - known
     load.revised += known - unchanged
     load.unchanged += unchanged

@@ -60,7 +60,7 @@ before_season AS (
 progress AS (
     SELECT
         stock, as_of, 'run_size' AS quantity, goal_lower AS goal, goal_upper,
-        surplus_p50 AS surplus, prob_below AS chance_below_goal, finished
+        surplus_p50 AS surplus, prob_below AS chance_below_goal, catch_at_risk, finished
     FROM goal_progress WHERE recommended
 ),
 
@@ -77,7 +77,8 @@ in_season AS (
             WHEN finished OR has_outcome OR year < latest_year THEN 'season over' ELSE 'current'
         END AS status,
         goal, goal_upper, CASE WHEN status = 'current' THEN surplus END AS surplus,
-        chance_below_goal,
+        chance_below_goal, CASE WHEN status = 'current' THEN catch_at_risk END AS catch_at_risk,
+        CASE WHEN status = 'current' THEN action END AS action, caught, escaped,
         concat_ws('. ', CASE WHEN flagged THEN 'Flagged: distrust this forecast' END, note) AS note
     FROM updates
     LEFT JOIN (
@@ -85,6 +86,9 @@ in_season AS (
         FROM updated JOIN recent_means USING (stock, quantity, year)
     ) USING (stock, quantity)
     LEFT JOIN progress USING (stock, quantity, as_of)
+    LEFT JOIN (
+        SELECT stock, as_of, 'run_size' AS quantity, action FROM harvest_advice WHERE recommended
+    ) USING (stock, quantity, as_of)
     LEFT JOIN outcomes USING (stock, quantity, year)
     LEFT JOIN latest_years USING (stock)
 ),

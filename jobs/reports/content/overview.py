@@ -60,13 +60,13 @@ def open_seasons(stock: Findings) -> list[Record]:
 
 def opening(stock: Findings, forecast: Record, of_stock: str = "") -> str:
     """Write a forecast as a sentence. `of_stock` names the stock, as in " of Kvichak"."""
-    text = (
-        f"the {forecast['year']} {subject_of(forecast)}{of_stock} is forecast at "
-        f"{with_its_interval(forecast, stock.interval)}."
-    )
+    subject = f"the {forecast['year']} {subject_of(forecast)}{of_stock}"
+    figures = with_its_interval(forecast, stock.interval)
     if "as_of" in forecast:
-        text = f"{inseason.data_to(forecast)}, {text}"
-    return capitalised(text)
+        return capitalised(f"{inseason.data_to(forecast)}, {subject} is forecast at {figures}.")
+    if preseason.overtaken(stock, forecast):
+        return f"Before the season, {subject} was forecast at {figures}."
+    return capitalised(f"{subject} is forecast at {figures}.")
 
 
 def _of_many(heads: Sequence[Family]) -> Text:
@@ -195,6 +195,7 @@ def _surplus(members: Sequence[Family]) -> Table | None:
     if not with_goals:
         return None
     interval = with_goals[0].stock.interval
+    is_overtaken = any(preseason.overtaken(each.stock, each.forecast) for each in with_goals)
     has_ranges = any(len(ends_of(member)) > 1 for member in with_goals)
     rows = []
     notes = ["The surplus is the run less the goal, and is never below zero."]
@@ -213,7 +214,7 @@ def _surplus(members: Sequence[Family]) -> Table | None:
     # A part whose sum has no goal has nothing to stand under.
     sums_have_goals = all(each in with_goals for each in members if each.parts)
     return Table(
-        "Escapement goals and surplus",
+        f"Escapement goals and surplus{', before the season' if is_overtaken else ''}",
         ("Stock", "Quantity", "Year", "Forecast", *headings, "Over the upper end"),
         rows,
         figures=range(3, 9),

@@ -1,6 +1,6 @@
 """What is said of a weak, late or held run."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 from scipy import stats
@@ -60,3 +60,28 @@ def test_an_outage_in_an_ordinary_run_is_neither_weak_nor_a_stall():
 
     assert not any(expectation_notes(result))
     assert not any(timing_caveats(result, date(2025, 6, 1)))
+
+
+def test_one_sheet_of_catch_and_escapement_keeps_them_apart_and_a_slip_is_queried(user):
+    """The run is simulated: 3 fish are caught for each that escapes."""
+    escaped = {
+        date(year, 7, 1) + timedelta(day): round(2000 * stats.norm.pdf(day, 12, 4))
+        for year in range(2022, 2026)
+        for day in range(12 if year == 2025 else 25)
+    }
+    rows = "".join(f"{day},{3 * fish},{fish}\n" for day, fish in escaped.items())
+    user.load(f"Date,Catch,Escapement\n{rows}", "--set", "stock=Alder")
+    user.set("[stocks.Alder]\nescapement_goal = 1500")
+    user.run("refresh")
+    so_far = sum(fish for day, fish in escaped.items() if day.year == 2025)
+    assert user.sql("SELECT caught, escaped FROM summary WHERE kind = 'in-season'") == [
+        (3 * so_far, so_far)
+    ]
+    assert "mistyped" not in user.run("status").out
+
+    slip = user.load("site,stock,date,fish\nEscapement,Alder,2025-07-07,6500")
+    assert "date 2025-07-07, fish 65 → 6500" in slip.err
+    user.run("refresh")
+    assert user.sql("SELECT is_warning FROM caveats WHERE message LIKE '%6,500%mistyped%'") == [
+        (True,)
+    ]

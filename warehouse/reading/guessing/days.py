@@ -173,6 +173,31 @@ def is_count_at_a_site(draft: Draft) -> bool:
     return not options.table and "site" in options.set and is_daily_count and not is_of_a_fishery
 
 
+def is_catch_beside_escapement(draft: Draft) -> bool:
+    """Return whether it is a daily table of the two, and no option says how else to read it."""
+    options = draft.options
+    keys = {*draft.header_keys, *options.set}
+    is_told = options.wide or options.map or options.table not in (None, DAILY_COUNTS.name)
+    is_of_a_site = bool(keys & {"site", "fishery", "effort", "cpue", "fish"})
+    has_dates = "date" in draft.header_keys or "date" in draft.derived
+    return has_dates and len(_catch_and_escapement(draft)) == 2 and not (is_told or is_of_a_site)
+
+
+def name_two_sites(draft: Draft) -> None:
+    for site, column in _catch_and_escapement(draft).items():
+        column.named, column.values = "fish", {"site": site}
+
+
+def _catch_and_escapement(draft: Draft) -> dict[str, Column]:
+    patterns = {"Catch": "(daily)?(catch|harvest)", "Escapement": "(daily)?(escapement|esc)"}
+    return {
+        site: column
+        for site, pattern in patterns.items()
+        for column in draft.columns
+        if re.fullmatch(pattern, column.key)
+    }
+
+
 def name_counts(draft: Draft) -> None:
     """Name the columns of a daily count.
 

@@ -12,7 +12,13 @@ from warehouse.reading.cells.grid import Grid
 from warehouse.reading.formats.format import Format
 from warehouse.reading.guessing import layouts, unread, wide
 from warehouse.reading.guessing.ages import find_ages
-from warehouse.reading.guessing.days import find_dates, is_count_at_a_site, name_counts
+from warehouse.reading.guessing.days import (
+    find_dates,
+    is_catch_beside_escapement,
+    is_count_at_a_site,
+    name_counts,
+    name_two_sites,
+)
 from warehouse.reading.guessing.draft import Column, Doubt, Draft
 from warehouse.reading.guessing.figures import judge_by_figures
 from warehouse.reading.guessing.forecasts import find_forecasts
@@ -130,6 +136,9 @@ def _find_shape(draft: Draft) -> None:
         is_by_year = meaning_of(next(iter(options.wide))) in YEARS
         if not (is_by_year and "date" in draft.derived):
             wide.take_headings_as_values(draft, options.wide)
+    if is_catch_beside_escapement(draft):
+        name_two_sites(draft)
+        return
     if options.table == DAILY_COUNTS.name or is_count_at_a_site(draft):
         name_counts(draft)
         return
