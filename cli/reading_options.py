@@ -55,7 +55,9 @@ def read_options(
         str | None,
         _option(metavar="HEADINGS=CELLS", help="For a column per stock: stock=fish."),
     ] = None,
-    sheet: Annotated[str | None, _option(metavar="NAME", help="One sheet of a workbook.")] = None,
+    sheet: Annotated[
+        list[str] | None, _option(metavar="NAME", help="Only this sheet of a workbook.")
+    ] = None,
     area: Annotated[
         str | None, _option("--range", metavar="A4:F60", help="Only these cells.")
     ] = None,
@@ -100,9 +102,12 @@ def read_options(
     from warehouse.reading import plan_file
     from warehouse.reading.options import ReadOptions
 
+    if sheet and len(set(sheet)) > 1:
+        cause = "give one sheet, or leave this out to read them all."
+        raise typer.BadParameter(cause, param_hint="--sheet")
     return ReadOptions(
         table=table,
-        sheet=sheet,
+        sheet=sheet[0] if sheet else None,
         range=area,
         sql=sql,
         where=_values_by_column(conditions),

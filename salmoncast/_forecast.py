@@ -3,17 +3,17 @@
 import os
 import tempfile
 import weakref
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from jobs.engine import one_off
 from jobs.shared.progress import in_silence
 from salmoncast._errors import NoForecastError, SettingsError, WorkspaceError, raising, warn
-from salmoncast._inputs import OPTIONS, Data, Source, plain, sources
+from salmoncast._inputs import OPTIONS, Data, Source, plain, sources, unknown
 from salmoncast._results import Results
 from schemas.settings import Settings, StockSettings
 from warehouse import file_moves
-from warehouse.errors import suggestion
 from warehouse.queries.published import open_published
 from warehouse.queries.selection import select
 from warehouse.settings_changes import is_of_a_stock, with_values
@@ -27,20 +27,22 @@ def forecast(
     *more: Data,
     stock: str | None = None,
     species: str | None = None,
-    settings: str | os.PathLike[str] | None = None,
+    settings: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     **arguments: Any,
 ) -> Results:
     """Forecast from polars or pandas frames, or from files, in any layout that `import` reads.
 
     `stock` names a stock that the data leave unnamed, or says which stock the settings are for.
-    `settings` is a file like salmoncast.toml. Each other argument is a setting, such as
-    `escapement_goal=20_000`, or an option of `import`, such as `scale={"fish": 1000}`.
+    `settings` is a dict, or a file like salmoncast.toml. Each other argument is a setting, such
+    as `escapement_goal=20_000`, or an option of `import`, such as `scale={"fish": 1000}`.
     For options of its own, give a table as a pair: `(counts, {"table": "daily_counts"})`.
     """
+    if isinstance(settings, Mapping):
+        arguments, settings = {**settings, **arguments}, None
     options = {name: value for name, value in arguments.items() if name in OPTIONS}
     values = plain({name: value for name, value in arguments.items() if name not in OPTIONS})
     _check_names(values)
-    tables = sources([data, *more], options, {"species": species})
+    tables = sources([data, *more], options, {"stock": stock, "species": species})
     with raising(SettingsError):
         text = one_off.settings_in(Path(settings).expanduser() if settings else None)
 
@@ -59,7 +61,7 @@ def _check_names(values: dict[str, Any]) -> None:
     for name in values:
         if not (is_of_a_stock(name) or name in Settings.model_fields):
             known = [*OPTIONS, *Settings.model_fields, *StockSettings.model_fields, "in_season"]
-            raise SettingsError(f"There is no setting or option {name}.{suggestion(name, known)}")
+            raise unknown(name, "setting or option", known)
 
 
 def _load(workspace: Workspace, tables: list[Source], stock: str | None) -> list[str]:

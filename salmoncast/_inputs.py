@@ -13,6 +13,8 @@ from duckdb import DuckDBPyConnection
 from pydantic import ValidationError
 
 from salmoncast._errors import DataError, SettingsError, raising, warn
+from salmoncast._frames import as_file
+from schemas.catalog import INPUTS
 from schemas.settings.files import ImportOptions
 from warehouse.errors import RejectedFileError, suggestion
 from warehouse.file_patterns import expanded
@@ -66,20 +68,35 @@ class Source:
 def sources(
     data: Sequence[Data], options: Mapping[str, Any], values: Mapping[str, str | None]
 ) -> list[Source]:
-    """Return each table to load. `values`, such as the species, are set in every row."""
+    """Return each table to load. `values` are the stock and the species that were given."""
     items = list(_items(data))
+    for name, value in values.items():
+        if not isinstance(value, str | None):
+            raise SettingsError(f"{name} = {value!r}: it should be one name.")
+    in_every_row = {"set": {"species": values["species"]}}
     if not items:
         raise TypeError("Give a frame or the path of a file.")
     found = []
     for number, (table, own) in enumerate(items, start=1):
-        read_as = _read_options([{"set": values}, options, own])
+        read_as = _read_options([in_every_row, options, own])
         if isinstance(table, str | os.PathLike):
             paths = expanded(Path(table).expanduser())
             found += [Source(path.name, path, read_as) for path in paths]
         else:
             name = "frame" if len(items) == 1 else f"frame {number}"
-            found.append(Source(name, _as_file(table, name), read_as))
+            found.append(Source(name, as_file(table, name), read_as))
     return found
+
+
+def unknown(name: str, kind: str, known: Sequence[str]) -> SettingsError:
+    """Return the error for an argument that is none of the `known`."""
+    hint = suggestion(name, known)
+    longer = [each for each in known if name in each.split("_")]
+    if longer and not hint:
+        hint = f' Did you mean "{longer[0]}"?'
+    if any(name in table.column_names for table in INPUTS):
+        hint = f" To give every row this value, write set={{{name!r}: ...}}."
+    return SettingsError(f"There is no {kind} {name}.{hint}")
 
 
 def plain(value: Any) -> Any:
@@ -107,34 +124,13 @@ def _items(data: Sequence[Any]) -> Iterator[tuple[Any, Mapping[str, Any]]]:
             yield from _items(each)
 
 
-def _as_file(frame: Any, name: str) -> bytes:
-    """Return a frame as the file that it would be saved as, so that it is read just as one is."""
-    if isinstance(frame, pl.DataFrame | pl.LazyFrame):
-        rows = frame.lazy().with_columns(pl.col(pl.Float32, pl.Float64).fill_nan(None)).collect()
-        file = BytesIO()
-        try:
-            rows.write_parquet(file)
-        except pl.exceptions.PolarsError as error:
-            raise DataError(f"{name} has a column that cannot be read: {error}") from None
-        return file.getvalue()
-    if not hasattr(frame, "to_csv"):
-        raise TypeError(
-            f"Give a polars or pandas frame, or the path of a file, not a {type(frame).__name__}."
-        )
-    # An index is data if it has a name or holds dates. Otherwise it only numbers the rows.
-    has_names = any(name is not None for name in frame.index.names)
-    if not has_names and frame.index.inferred_type in ("date", "datetime64"):
-        frame, has_names = frame.rename_axis("date"), True
-    return str(frame.to_csv(index=has_names)).encode()
-
-
 def _read_options(layers: Sequence[Mapping[str, Any]]) -> ReadOptions:
     """Return the options of all the layers. A later one prevails, and adds to an earlier dict."""
     given: dict[str, Any] = {}
     for layer in layers:
         for name, value in plain(layer).items():
             if name not in OPTIONS:
-                raise SettingsError(f"There is no option {name}.{suggestion(name, OPTIONS)}")
+                raise unknown(name, "option", OPTIONS)
             are_dicts = isinstance(value, dict) and isinstance(given.get(name), dict)
             given[name] = given[name] | value if are_dicts else value
     if isinstance(given.get("replace"), str):
@@ -144,6 +140,7 @@ def _read_options(layers: Sequence[Mapping[str, Any]]) -> ReadOptions:
     except ValidationError as error:
         first = error.errors()[0]
         cause = first["msg"].replace("Input", "it")
+        cause = cause.replace("a valid dictionary", "a dict, with A=B written as {'A': 'B'}")
         raise SettingsError(f"{first['loc'][0]} = {first['input']!r}: {cause}.") from None
     with raising(SettingsError):
         if "plan" in checked:

@@ -6,11 +6,18 @@ from typing import Any, Self
 
 from jobs.service.notifying_refresh import refresh_and_notify
 from jobs.shared.progress import in_silence
-from salmoncast._errors import DataError, SettingsError, WorkspaceError, raising, warn
+from salmoncast._errors import (
+    DataError,
+    SalmoncastError,
+    SettingsError,
+    WorkspaceError,
+    raising,
+    warn,
+)
 from salmoncast._inputs import Data, sources
 from salmoncast._results import Results
 from warehouse import workspace as layout
-from warehouse.loading.loads import Manner
+from warehouse.loading.loads import Manner, undo
 from warehouse.queries.published import open_published
 from warehouse.settings_file import parse_settings
 from warehouse.store.creation import create_workspace
@@ -37,11 +44,13 @@ class Workspace(Results):
     ) -> Self:
         """Load frames or files as `import` does, each whole or not at all.
 
-        `stock` and `species` are set in every row. Each other argument is an option of `import`.
+        `stock` names a stock that the data leave unnamed. Other arguments are options of `import`.
         A table that is refused raises DataError, once the others are loaded.
         """
         tables = sources([data, *more], options, {"stock": stock, "species": species})
-        manner = Manner(is_shared=len(tables) > 1)
+        # Given a name, a table must not take another from an earlier one with the same headings.
+        names = {"stock": stock} if stock else {}
+        manner = Manner(is_shared=len(tables) > 1, fresh=bool(stock), default_names=names)
         self._notes, refusals = [], []
         with raising(WorkspaceError), open_store(self._workspace, "import", warn) as db:
             for table in tables:
@@ -53,6 +62,16 @@ class Workspace(Results):
             if len(refusals) < len(tables):
                 refusals.append("The other tables were loaded.")
             raise DataError("\n".join(refusals))
+        return self
+
+    def undo(self, load: int) -> Self:
+        """Withdraw a load, by the number that `notes` gave it."""
+        with (
+            raising(WorkspaceError),
+            open_store(self._workspace, "undo", warn) as db,
+            raising(SalmoncastError),
+        ):
+            self._notes = [f"Withdrew load {load} ({undo(db, load)})."]
         return self
 
     def refresh(self, *, force: bool = False, offline: bool = False) -> Self:

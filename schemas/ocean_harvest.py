@@ -55,6 +55,7 @@ class SpatialPlans(_OfYear):
     effort_year: int = column("Year whose effort the plan starts from", optional=True)
     tagged: float = fish_count("Size of the tagged release that these fish are of", optional=True)
     warning: str = _warning()
+    age: int = column("For the year ahead, the total age of these fish", "years", optional=True)
 
 
 class SpatialHindcasts(_OfYear):

@@ -46,7 +46,7 @@ class Summary(pa.DataFrameModel):
     as_of: date = column("In season, the last day of the data used", optional=True)
     plan: str = column("For an ocean plan, its name", optional=True)
     status: str = column(
-        "current; updated in season, which has its own row; season over; or lapsed, once the "
+        "current; superseded in season, by another row; season over; or lapsed, once the "
         "stock has a forecast of its run for a later year"
     )
     model: str = model_name()

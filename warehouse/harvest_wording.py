@@ -57,10 +57,14 @@ def basis(rows: Sequence[Record], interval: Interval) -> str:
         for row in rows
         if row["effort_year"] != first["effort_year"]
     )
-    return (
-        f"These are fish of the {first['tagged']:,.0f} that were tagged: the mean, and "
-        f"{interval.with_article}. The first column has the effort of {first['effort_year']}."
-    ) + "".join(others)
+    text = (
+        f"These are fish of age {first['age']}, from the {first['tagged']:,.0f} that were tagged: "
+        f"the mean, and {interval.with_article}. The first column has the effort of "
+        f"{first['effort_year']}.{''.join(others)}"
+    )
+    if any(row["outcome"] == "other catch" for row in rows):
+        text += " Other catch is not in the total catch, but counts in the exploitation rate."
+    return text
 
 
 def cautions(rows: Sequence[Record]) -> Iterator[str]:
@@ -72,7 +76,7 @@ def cautions(rows: Sequence[Record]) -> Iterator[str]:
             of_plans.setdefault(caution, []).append(f'"{plan}"')
     for caution, names in of_plans.items():
         if len(names) == len(plans):
-            yield f"{caution[0].upper()}{caution[1:]}."
+            yield f"{caution[0].upper()}{caution[1:]}.".replace("?.", "?")
         else:
             yield f"Under {some_of(names)}, {caution}."
 
@@ -93,6 +97,7 @@ def track_record(skill: Sequence[Record]) -> str:
         f"In {ours['n']} past years, the pooled ocean model put {percent(ours['misplaced'])} of "
         "the catch in the wrong fishery and usually missed the total by a factor of "
         f"{exp(ours['total_error']):.1f}. Its 90% intervals held {percent(ours['coverage_90'])} of "
-        "the totals. The last three years' catch per effort misplaced "
-        f"{percent(plain['misplaced'])}, and missed by {exp(plain['total_error']):.1f}."
+        "the totals. A plain rule, the last three years' catch per effort, put "
+        f"{percent(plain['misplaced'])} in the wrong fishery and missed by a factor of "
+        f"{exp(plain['total_error']):.1f}."
     )

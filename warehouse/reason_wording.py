@@ -25,7 +25,7 @@ _JUDGEMENTS = ("outside", "override")
 _ARITHMETIC = ("mean", "medians", "unmatched")
 _LABELS = {
     "level": "Back to the recent level",
-    "mean": "A mean, not a median",
+    "mean": "From the median to the mean",
     "medians": "Medians do not add up",
     "unmatched": "Not matched to a part",
     "outside": "Outside forecasts",
@@ -176,7 +176,7 @@ def _about_reason(r: Row) -> str:
         facts += f", which in this stock's record has gone with {_more_or_fewer(r)}"
     whole = r["point"] - r["last_return"]
     if r["rank"] == 1:
-        lead = "The largest change"
+        lead = "The largest adjustment to the starting point"
         is_changed = abs(whole) > _ABOUT_THE_SAME * r["last_return"]
         if is_changed and _MOST < r["change"] / whole <= _ALL:
             lead = "Most of the rise" if whole > 0 else "Most of the fall"

@@ -104,7 +104,8 @@ def titled(quantity: str, unit: str) -> str:
 
 
 def _significant(value: float, max_decimals: int) -> str:
-    rounded = float(f"{value:.3g}")
+    # A half is rounded up, as a spreadsheet does it, and not to the even digit.
+    rounded = float(f"{value * (1 + 1e-12):.3g}")
     decimals = 2 - floor(log10(rounded)) if rounded else 0
     return f"{rounded:,.{min(max(decimals, 0), max_decimals)}f}"
 

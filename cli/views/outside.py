@@ -57,7 +57,7 @@ def by_year(rows: Rows) -> None:
     for (stock, quantity, unit), group in series.items():
         table(
             f"{stock}: {titled(quantity, unit).lower()}, other people's forecasts",
-            ("Year", "Source", "Theirs", "Ours", "Combined", "Observed"),
+            ("Year", "Source", "Theirs", "Our median", "Combined", "Observed"),
             map(_year_row, group),
             right=range(2, 6),
         )

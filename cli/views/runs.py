@@ -46,7 +46,7 @@ def difference(changes: past_runs.Difference) -> None:
 
 def _state(r: Record, when: str) -> str:
     """Describe a forecast as it stood "before" or "after", naming its model if that changed."""
-    details = [amount(r[f"p50_{when}"], r["unit"]) or "none"]
+    details = [amount(r[f"point_{when}"], r["unit"]) or "none"]
     if as_of := r[f"as_of_{when}"]:
         details.append(f"to {as_of:%d %b}")
     model = r[f"model_{when}"]

@@ -58,7 +58,8 @@ def how_to_keep(new_lines: str, settings_file: Path | None) -> None:
 def _now_and_then(record: Record, interval: Interval) -> list[tuple[str, ...]]:
     change = "" if record["change"] is None else f"{record['change']:+,.1%}"
     years = record["years_scored"]
-    closer = f"{record['years_closer']} of {years}" if years else ""
+    do_hindcasts_differ = years and record["years_closer"] + record["years_further"] > 0
+    closer = f"{record['years_closer']} of {years}" if do_hindcasts_differ else ""
     now, then = (_figures(record, when, interval) for when in ("now", "then"))
     return [
         (record["stock"], "now", *now, "", percent(record["error_now"]), ""),

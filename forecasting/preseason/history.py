@@ -241,9 +241,13 @@ class History:
         notes = []
         for name, where in is_replaced.items():
             if where.any():
-                substitutes = " or ".join(f"{value:g}" for value in np.unique(used[where]))
+                substitutes = " or ".join(map(_in_figures, np.unique(used[where])))
                 notes.append(f"counts {name} as {substitutes}")
         return "; ".join(notes) or None
+
+
+def _in_figures(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:g}"
 
 
 def _is_repeated(is_zero: Bools) -> Bools:

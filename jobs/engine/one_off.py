@@ -1,6 +1,6 @@
 """Forecasts that are not kept. They are made in a temporary workspace, just as in any other."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 from jobs.engine.refresh import refresh
 from jobs.engine.run import Run
 from jobs.shared.progress import Progress
+from schemas.settings import Settings
 from warehouse.errors import UserError
 from warehouse.loading.loads import Manner
 from warehouse.queries.selection import advisories, skipped_models
@@ -15,7 +16,7 @@ from warehouse.settings_changes import with_values
 from warehouse.settings_file import parse_settings_from
 from warehouse.spelling import name_key
 from warehouse.store.database import Say, has_rows, open_store
-from warehouse.wording import words
+from warehouse.wording import some_of, words
 from warehouse.workspace import Workspace, read_settings
 
 _NOTHING_TO_FORECAST = (
@@ -64,9 +65,10 @@ def refresh_once(
     """
     with open_store(workspace, "refresh", say) as db:
         text = settings_for(_stock_meant(db, stock))
-        parse_settings_from(text, None)
+        settings = parse_settings_from(text, None)
         workspace.settings.write_text(text, encoding="utf-8")
         run = refresh(db, workspace, progress, offline=True, settle_seconds=0)
+        run.warnings += _about_covariates(db, settings)
         if not has_rows(db, "summary"):
             raise NothingForecastError(
                 "\n".join(["No forecast could be made.", *_reasons(db, run)])
@@ -79,6 +81,22 @@ def _stock_meant(db: DuckDBPyConnection, stock: str | None) -> str | None:
     if stock is None:
         return loaded[0] if len(loaded) == 1 else None
     return next((name for name in loaded if name_key(name) == name_key(stock)), stock)
+
+
+def _about_covariates(db: DuckDBPyConnection, settings: Settings) -> Iterator[str]:
+    """Yield what became of any covariate that was given, but is not in the forecast."""
+    linked = {
+        name_key(link.covariate)
+        for stock in settings.stocks.values()
+        for link in (*stock.covariates, stock.test_fishery.timing_covariate)
+        if link
+    }
+    query = "SELECT DISTINCT covariate FROM covariates WHERE covariate NOT LIKE '% Pred%'"
+    loaded = sorted(name for (name,) in db.execute(query).fetchall())
+    if unlinked := [name for name in loaded if name_key(name) not in linked]:
+        yield f"These covariates are not used, since no setting names them: {some_of(unlinked)}."
+    for r in skipped_models(db, None, "model = 'covariates'").records():
+        yield f"{r['stock']}: the ensemble has no covariates, since their model {r['reason']}."
 
 
 def _reasons(db: DuckDBPyConnection, run: Run) -> list[str]:

@@ -78,7 +78,7 @@ def note_of_override(subject: Subject, year: YearForecast, rule: Rule) -> str | 
         return override_note(choice)
     origin = f"taken by the analyst from {choice.source}" if choice.source else "set by the analyst"
     ours = amount(subject.point_of(our_forecast(year, rule)), subject.unit)
-    replaced = f"our {ours}"
+    replaced = f"the model's {ours}"
     if year.recommended(rule) == "sum_of_parts":
         replaced = f"the {ours} that its parts give"
     return f"{origin} in place of {replaced}: {choice.reason.rstrip('.')}"

@@ -13,9 +13,7 @@ from jobs.shared.rows import Row, joined, quantile_columns
 
 _LOWER, _UPPER = 0, -1
 _OF_ESCAPEMENT = "the forecast is of escapement, so this is what the usual fisheries would leave"
-_PART_BY_PART = (
-    "each part has its own goal, and one's shortfall takes nothing from another's surplus"
-)
+_PART_BY_PART = "the surplus is worked out for each part, and then added up"
 _POOLED = "the parts' goals are taken together, so one's shortfall is set against another's surplus"
 
 

@@ -15,6 +15,7 @@ from jobs.reports.content import inseason, ocean_plans, preseason
 from jobs.reports.content.chances import note_in_words
 from jobs.reports.content.overview import open_seasons, opening
 from jobs.reports.findings import Findings, findings, where
+from warehouse.caution_wording import cautions
 from warehouse.errors import UserError
 from warehouse.queries.recorded_settings import recorded_text
 from warehouse.settings_file import parse_settings
@@ -97,6 +98,8 @@ def _charts(
 
 
 def _said(stock: Findings, forecast: Record) -> list[str]:
+    if forecast["quantity"] == "run_size":
+        return [opening(stock, forecast), *cautions(forecast)]
     note = [note_in_words(forecast["note"])] if forecast["note"] else []
     return [opening(stock, forecast), *note]
 

@@ -101,11 +101,11 @@ def _of_parts(db: DuckDBPyConnection, settings: Settings, found: Sequence[Row]) 
 
 
 def _shares_of_sums(db: DuckDBPyConnection) -> dict[tuple[str, str], float]:
-    """Return each stock's median over that of each sum of the same year, by the two names."""
+    """Return each stock's forecast over that of each sum of the same year, by the two names."""
     rows = db.execute("""
-        SELECT part.stock, total.stock, least(arg_max(part.p50 / total.p50, quantity), 1)
+        SELECT part.stock, total.stock, least(arg_max(part.point / total.point, quantity), 1)
         FROM forecasts AS part JOIN forecasts AS total USING (quantity, year)
-        WHERE part.recommended AND total.model = 'sum_of_parts' AND total.p50 > 0
+        WHERE part.recommended AND total.model = 'sum_of_parts' AND total.point > 0
         GROUP BY ALL
     """).fetchall()
     return {(part, total): share for part, total, share in rows}

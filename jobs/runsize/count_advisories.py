@@ -37,8 +37,7 @@ def _about_unsampled_seasons(record: DailyRecord, whole: Sequence[Sites]) -> Ite
 
 def _about_sites(record: DailyRecord) -> Iterator[str]:
     sites = sorted(
-        {site for season in record.counts for site in season.by_site}
-        - set(record.catch.sites if record.catch.is_stated else ())
+        {site for season in record.counts for site in season.by_site} - set(record.catch.sites)
     )
     if len(sites) > 1 and not record.settings.sites:
         yield (
@@ -62,8 +61,8 @@ def _about_missing_totals(record: DailyRecord) -> Iterator[str]:
     if latest.year in years:
         first, last = map(day, record.calendar.dates(latest.year, latest.days[[0, -1]]))
         yield (
-            f"Its counts of {latest.year} begin on {first} and end on {last}, and do not cover the "
-            "whole run. They give no total for the record."
+            f"Its counts of {latest.year} cover only {first} to {last}, so that year has no total "
+            "yet."
         )
 
 

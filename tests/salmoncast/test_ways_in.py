@@ -185,6 +185,24 @@ def test_a_workspace_loads_warns_while_stale_and_is_read_past_an_open_connection
         workspace.refresh()
 
 
+def test_a_stocks_name_goes_only_to_data_without_one_and_a_load_can_be_undone(here):
+    workspace = salmoncast.open("rivers", create=True).load(RETURNS, stock="Alder")
+    workspace.load(RETURNS, stock="Birch").load(
+        RETURNS.with_columns(stock=pl.lit("Cedar")), stock="Alder"
+    )
+    with pytest.warns(salmoncast.SalmoncastWarning):
+        stocks = workspace.undo(1).sql("SELECT DISTINCT stock FROM returns ORDER BY 1")
+    assert stocks["stock"].to_list() == ["Birch", "Cedar"]
+
+
+def test_a_sudden_zero_and_an_unused_covariate_are_told(here):
+    returns = RETURNS.with_columns(fish=pl.col("fish") * 10 * (pl.col("year") < 2011))
+    flow = pl.DataFrame({"covariate": "Flow", "year": range(2000, 2012), "value": FISH})
+    with pytest.warns(salmoncast.SalmoncastWarning, match="no setting names them: Flow"):
+        result = salmoncast.forecast(returns, flow, stock="Alder")
+    assert "of 2011 is 0, although no other year had under 6,000" in repr(result)
+
+
 def test_the_released_function_says_what_takes_a_frame():
     with pytest.raises(TypeError, match=re.escape("use salmoncast.forecast(data)")):
         forecasting.forecast(RETURNS)
@@ -199,11 +217,21 @@ os.cpu_count = lambda: 2
 workers.SECONDS_WORTH_SHARING = workers._SECONDS_TO_JUDGE_BY = 0
 years = pandas.Index(range(2000, 2013), name="year")
 wide = pandas.DataFrame({{"Alder": {FISH} + [None], "Birch": [None] + {FISH}}}, index=years)
+by_sea_age = wide.set_axis(pandas.Index([2, 3], name="ocean_age"), axis=1)
+try:
+    salmoncast.forecast(by_sea_age)
+    raise SystemExit("Winters at sea were taken for total ages.")
+except salmoncast.DataError as error:
+    assert "winters at sea" in str(error), error
+levels = pandas.MultiIndex.from_tuples([("Alder", 4), ("Alder", 5)], names=["stock", "age"])
+pivoted = wide.set_axis(levels, axis=1).rename_axis(None)
+workspace = salmoncast.open("w", create=True).load(pivoted)
+assert "returns 2000–2012" in workspace.notes, workspace.notes
 print(salmoncast.forecast(wide, wide={{"stock": "fish"}}).summary["recent_mean"].to_list())
 """
-    (tmp_path / "script.py").write_text(script)
+    (tmp_path / "script.py").write_text(script, encoding="utf-8")
     path = os.pathsep.join(map(str, (ROOT, Path(sys.prefix) / "time-series")))
     printed = subprocess.check_output(
-        [sys.executable, tmp_path / "script.py"], env=os.environ | {"PYTHONPATH": path}
+        [sys.executable, "script.py"], cwd=tmp_path, env=os.environ | {"PYTHONPATH": path}
     )
     assert json.loads(printed) == pytest.approx([np.mean(FISH[-10:])] * 2)

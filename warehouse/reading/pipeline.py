@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from schemas.annual import STOCKS
 from schemas.table import Table
 from warehouse.errors import Fault, RejectedFileError, Remedy, suggestion
 from warehouse.reading.applying import repeats
@@ -138,6 +139,9 @@ def _together(file: str, parts: Sequence[Applied], notes: Sequence[str]) -> File
             frames.setdefault(table, []).append(rows)
     tables = {table: pl.concat(rows) for table, rows in frames.items()}
     if len(parts) > 1:
+        if STOCKS in tables:  # Several sheets may say the same of a stock, such as its species.
+            about = STOCKS.column_names
+            tables[STOCKS] = tables[STOCKS].unique(about, keep="first", maintain_order=True)
         repeats.check_sheets(file, tables, [part.sheet for part in parts])
     # What one sheet has no use for may have been meant for another.
     needless = tuple(f"--set {name} does not apply" for part in parts for name in part.plan.set)

@@ -23,6 +23,7 @@ latest_years AS (
     FROM (
         SELECT stock, year FROM forecasts WHERE quantity = 'total_return'
         UNION ALL SELECT stock, year FROM updates
+        UNION ALL SELECT stock, year FROM spatial_plans WHERE recommended
     )
     GROUP BY ALL
 ),
@@ -46,7 +47,7 @@ before_season AS (
         goal, goal_upper, surplus, chance_below_goal, concat_ws('. ', note, note_on_goal) AS note,
         CASE
             WHEN year < latest_year THEN 'lapsed'
-            WHEN in_season_quantity NOT NULL THEN 'updated in season'
+            WHEN in_season_quantity NOT NULL THEN 'superseded in season'
             ELSE 'current'
         END AS status
     FROM forecasts
@@ -60,7 +61,8 @@ before_season AS (
 progress AS (
     SELECT
         stock, as_of, 'run_size' AS quantity, goal_lower AS goal, goal_upper,
-        surplus_p50 AS surplus, prob_below AS chance_below_goal, catch_at_risk, finished
+        surplus_p50 AS surplus, prob_below AS chance_below_goal, catch_at_risk, finished,
+        basis AS basis_of_goal
     FROM goal_progress WHERE recommended
 ),
 
@@ -76,10 +78,16 @@ in_season AS (
         CASE
             WHEN finished OR has_outcome OR year < latest_year THEN 'season over' ELSE 'current'
         END AS status,
-        goal, goal_upper, CASE WHEN status = 'current' THEN surplus END AS surplus,
+        goal, goal_upper,
+        CASE WHEN status = 'current' AND catch_at_risk NOT NULL THEN surplus END AS surplus,
         chance_below_goal, CASE WHEN status = 'current' THEN catch_at_risk END AS catch_at_risk,
         CASE WHEN status = 'current' THEN action END AS action, caught, escaped,
-        concat_ws('. ', CASE WHEN flagged THEN 'Flagged: distrust this forecast' END, note) AS note
+        concat_ws(
+            '. ',
+            CASE WHEN flagged THEN 'Flagged: distrust this forecast' END,
+            CASE WHEN basis_of_goal <> basis THEN 'The goal is held against the count alone' END,
+            upper(note[1]) || note[2:]
+        ) AS note
     FROM updates
     LEFT JOIN (
         SELECT stock, in_season_quantity AS quantity, recent_mean
@@ -97,8 +105,9 @@ plans AS (
     SELECT
         'ocean plan' AS kind, stock, 'ocean_harvest_of_tagged_fish' AS quantity, year, plan,
         mean AS forecast, p01, p05, p10, p25, p75, p90, p95, p99, unit, model, run_id,
-        warning AS note, 'current' AS status
-    FROM spatial_plans WHERE recommended AND outcome = 'total catch'
+        warning AS note, CASE WHEN year < latest_year THEN 'lapsed' ELSE 'current' END AS status
+    FROM spatial_plans LEFT JOIN latest_years USING (stock)
+    WHERE recommended AND outcome = 'total catch'
 ),
 
 of_stocks AS (

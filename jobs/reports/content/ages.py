@@ -121,6 +121,8 @@ def _river_table(group: Sequence[Family], by_life_history: bool) -> Table:
 
     rows = []
     notes = _notation(names)
+    if names and any(member.parts for member in members):
+        notes.append("Ages are rounded so that each row adds up, so a column may be off by one.")
     for member, split, step in zip(members, splits, steps, strict=True):
         pooled = _pooled(split, main)
         fish = dict(zip(pooled, apportioned(list(pooled.values()), step), strict=True))

@@ -105,6 +105,8 @@ def summary(stocks: Sequence[Findings]) -> Iterator[Text]:
         return
     for stock in planned:
         yield Text(opening(stock, f" of {stock.name}"), "lead")
+        if len(lines := list(each_plan(stock))) > 1:
+            yield Text(f"The plans give these. {'. '.join(lines)}.")
         usual = where(stock.plans, plan=usual_catch(stock)["plan"])
         yield from (Text(caution, "caveat") for caution in harvest_wording.cautions(usual))
 

@@ -89,11 +89,11 @@ def changes(
     difference = past_runs.difference(db, run_id, None)
     rows = [row for row in difference.forecasts.records() if row["stock"] in names]
     series_of = itemgetter("stock", "quantity", "in_season")
-    still_forecast = {series_of(row) for row in rows if row["p50_after"] is not None}
+    still_forecast = {series_of(row) for row in rows if row["point_after"] is not None}
     notices = []
     for row in sorted(rows, key=_size_of_change, reverse=True):
         # A forecast that has given way to the next year's was not withdrawn.
-        if row["p50_after"] is None and series_of(row) in still_forecast:
+        if row["point_after"] is None and series_of(row) in still_forecast:
             continue
         if text := _change(row):
             notices.append(Notice(row["stock"], text))
@@ -103,8 +103,8 @@ def changes(
 
 def _size_of_change(row: Record) -> tuple[bool, float]:
     """Rank a change of warning above all others. A new or withdrawn forecast counts as 10%."""
-    before = row["p50_before"]
-    after = row["p50_after"]
+    before = row["point_before"]
+    after = row["point_after"]
     size = abs(math.log(after / before)) if before and after else math.log(1.1)
     return _warning_changed(row), size
 
@@ -115,8 +115,8 @@ def _warning_changed(row: Record) -> bool:
 
 def _change(row: Record) -> str | None:
     """Describe a change, unless rounding hides it and the warning is as it was."""
-    before = amount(row["p50_before"], row["unit"])
-    after = amount(row["p50_after"], row["unit"])
+    before = amount(row["point_before"], row["unit"])
+    after = amount(row["point_after"], row["unit"])
     when = "in-season" if row["in_season"] else "pre-season"
     what = f"{when} forecast of {row['year']} {words(row['quantity'])}"
     if not _warning_changed(row):
@@ -131,7 +131,7 @@ def _change(row: Record) -> str | None:
         return f"The {what} is withdrawn.{verdict}"
     if before == after:
         return f"The {what} is still {after}.{verdict}" if verdict else None
-    direction = "up" if row["p50_after"] > row["p50_before"] else "down"
+    direction = "up" if row["point_after"] > row["point_before"] else "down"
     return f"The {what} is {direction} from {before} to {after}.{verdict}"
 
 

@@ -1,14 +1,15 @@
 """What a planner should know before trusting a plan's figures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 import polars as pl
 
 from forecasting.arrays import Floats
+from forecasting.distributions import P10, P90
 from forecasting.spatial.record import TERMINAL, YEARS_POOLED, Cells, Record
 from jobs.spatial.harvest.waters import Waters
-from warehouse.wording import share_in_words, some_of
+from warehouse.wording import percent, share_in_words, some_of
 
 _FEW_YEARS = 4
 _MOST_EFFORT_WITHIN_RECORD = 1.25
@@ -22,6 +23,11 @@ def of_inputs(tags: pl.DataFrame, in_gaps: pl.Series, waters: Waters, year: int)
     """Yield the cautions on the placed tags. Those `in_gaps` are of a year without their effort."""
     if (last := max(waters.effort["year"])) > year:
         yield f"effort is loaded for {last}, but the tags end in {year - 1}, so this is for {year}"
+    if unplaced := [name for name, latest in waters.unplaced.items() if latest >= year]:
+        yield (
+            f"the {year} effort of {some_of(unplaced, 4)} is not used, since no region has that "
+            "name. Is it misspelt?"
+        )
     lacking = tags.filter(in_gaps, pl.col("tags") > 0, year=year - 1)["fishery"].unique().sort()
     if len(lacking):
         yield (
@@ -61,8 +67,28 @@ def of_record(record: Record, year: int) -> Iterator[str]:
         )
 
 
-def of_effort(record: Record, cells: Cells, effort: Floats, names: Sequence[str]) -> Iterator[str]:
-    """Yield the cautions for one plan, which has this effort in each cell."""
+def of_last_rate(record: Record, effort_year: int, quantiles: Floats) -> Iterator[str]:
+    """Yield a caution if a past year's effort is given a rate unlike the one that it had."""
+    cells = record.cells
+    own = cells[(cells.age == record.age) & (cells.year == effort_year)]
+    at_home = own.catch[own.fishery == TERMINAL].sum()
+    if at_home > 0 and np.isfinite(own.catch).all():
+        rate = 1 - at_home / own.catch.sum()
+        if not quantiles[P10] <= rate <= quantiles[P90]:
+            side = "low" if rate > quantiles[P90] else "high"
+            yield (
+                f"the exploitation rates may be too {side}: in {effort_year} the first plan's "
+                f"effort took {percent(rate)}"
+            )
+
+
+def of_effort(
+    record: Record, cells: Cells, effort: Floats, names: Sequence[str], listed: Collection[str]
+) -> Iterator[str]:
+    """Yield the cautions for one plan, which has this effort in each cell.
+
+    The `listed` fisheries have a row of effort in the year that it starts from.
+    """
     past = record.fished
     is_forecast = record.has_tags_in(cells)
     beyond, unknown, untagged = [], [], []
@@ -84,5 +110,5 @@ def of_effort(record: Record, cells: Cells, effort: Floats, names: Sequence[str]
     if untagged:
         yield f"it leaves out {some_of(untagged, 3)}, since no tag has come from that gear"
     last_year = np.unique(past.fishery[past.year == past.year.max()])
-    if absent := [names[fishery] for fishery in np.setdiff1d(last_year, cells.fishery)]:
+    if absent := [names[fishery] for fishery in last_year if names[fishery] not in listed]:
         yield f"no effort is loaded for {some_of(absent, 4)}, which is taken as closed"

@@ -27,8 +27,8 @@ _COHORT = ("year", "age")
 class TaggedStock:
     """A stock's `record` of the years whose tags are all in, and its `unused` tags.
 
-    `for_plans` is the record without the other catch of any fishery that the year ahead has effort
-    for, since that fishery would count twice.
+    `for_plans` is the record without the other catch of any fishery that has effort in the last
+    year or the year ahead, since that fishery would count twice.
     """
 
     name: str
@@ -67,14 +67,17 @@ def tagged_stock(
 
     year_ahead = years[-1] + 1
     in_gaps = placing.in_gaps_of_effort(tags, waters)
-    fished_ahead = waters.effort.filter(year=waters.effort_year(year_ahead))["fishery"]
+    fished_ahead = waters.effort.filter(pl.col("year").is_in([years[-1], year_ahead]))["fishery"]
     is_doubled = in_gaps & tags["fishery"].is_in(fished_ahead.implode())
+    of_age = []
+    if is_chinook and "age" not in tag_settings(settings, stock).model_fields_set:
+        of_age.append(f"it follows age {age} by default, and tags.age sets another, such as 4")
     return TaggedStock(
         stock,
         record,
         replace(record, cells=_cells(tags.filter(~is_doubled), cohorts, waters)),
         placing.unused(found.filter(age=age), years, tagged),
-        list(cautions.of_inputs(tags, in_gaps & ~is_doubled, waters, year_ahead)),
+        [*of_age, *cautions.of_inputs(tags, in_gaps & ~is_doubled, waters, year_ahead)],
     )
 
 

@@ -77,7 +77,7 @@ def _compute(
         ],
         harvest.SPATIAL_UNUSED_TAGS: stock.unused.to_dicts(),
         ADVISORIES: [
-            {"table_name": "salmoncast.toml", "message": f"Its ocean harvest {reason}"}
+            {"table_name": "salmoncast.toml", "message": f"{reason[0].upper()}{reason[1:]}"}
             for reason in plans.left_out
         ],
     }
@@ -120,7 +120,8 @@ def _plan_rows(
 ) -> Iterator[Row]:
     record, year = stock.for_plans, stock.year_ahead
     brood = year - record.age
-    shared = [*stock.cautions, *cautions.of_record(record.before(year), year)]
+    not_run = [reason.rstrip(".") for reason in plans.left_out]
+    shared = [*not_run, *stock.cautions, *cautions.of_record(record.before(year), year)]
     if brood not in record.tagged:
         like = max((each for each in record.tagged if each < brood), default=min(record.tagged))
         shared.insert(
@@ -136,15 +137,20 @@ def _plan_rows(
             f"these are the plain rule's catches, since {POOLED} {why}. The rule gives no catch "
             "to weeks that were closed in all its three years"
         ]
+    if rate := ahead.by_model[ahead.recommended][0].get(EXPLOITATION):
+        shared += cautions.of_last_rate(record, plans.effort_years[0], rate.quantiles)
     names = dict(enumerate(fisheries)) | _OUTCOMES
     for i, estimates in enumerate(ahead.by_model[ahead.recommended]):
-        own = cautions.of_effort(record.before(year), plans.cells, plans.efforts[i], fisheries)
+        own = cautions.of_effort(
+            record.before(year), plans.cells, plans.efforts[i], fisheries, plans.listed[i]
+        )
         same: Row = {
             "year": year,
             "plan": plans.names[i],
             "model": ahead.recommended,
             "recommended": True,
             "effort_year": plans.effort_years[i],
+            "age": record.age,
             "tagged": record.tagged[brood],
             "warning": joined([*shared, *own]),
         }

@@ -20,9 +20,10 @@ def placed(
     """
     keys = {name: name_key(name) for name in tags["fishery"].unique()}
     key = pl.col("fishery").replace_strict(keys, return_dtype=pl.String)
-    # The natal region's rows are of fish that came home, once all fishing is over.
+    is_named_home = pl.col("is_escapement") | key.is_in(list(map(name_key, terminal)))
+    # In a year without such rows, those of the natal region stand for them once fishing is over.
     is_late_at_home = (key == name_key(natal)) & (pl.col("week") > pl.col("last_open_week"))
-    is_home = pl.col("is_escapement") | key.is_in(list(map(name_key, terminal))) | is_late_at_home
+    is_home = is_named_home | (is_late_at_home & ~is_named_home.any().over("year"))
     rows = (
         tags.join(_ends_of_fishing(waters), on="year", how="left", maintain_order="left")
         .with_columns(is_home=is_home.fill_null(False))
@@ -40,7 +41,7 @@ def placed(
     return rows.join(shares, on="row", how="left", maintain_order="left_right").with_columns(
         pl.col("tags", "catch") * share,
         fate=fate,
-        lacks_region=pl.col("fishery").is_in(waters.unplaced),
+        lacks_region=pl.col("fishery").is_in(list(waters.unplaced)),
         is_vague=(share < 1) & (pl.col("last_week") - pl.col("week") >= _WEEKS_OF_A_MONTH),
     )
 

@@ -22,6 +22,7 @@ _SPAN = ["fishery", "first_week", "last_week"]
 class Plans:
     """The plans' `names` and `effort_years`, and their `efforts` with shape (plan, cell).
 
+    Each has `listed` fisheries, with a row of effort.
     `left_out` says why any other plan is not among them.
     """
 
@@ -29,6 +30,7 @@ class Plans:
     effort_years: Sequence[int]
     cells: Cells
     efforts: Floats
+    listed: Sequence[Sequence[str]]
     left_out: Sequence[str]
 
 
@@ -41,7 +43,7 @@ def plans_for(year: int, age: int, plans: Sequence[EffortPlan], waters: Waters) 
         try:
             tables.append(_planned(plan, effort_year, waters))
         except CannotForecastError as reason:
-            left_out.append(f'leaves out the plan "{plan.name}": {reason}')
+            left_out.append(f'the plan "{plan.name}" was not run: {reason}')
         else:
             names.append(plan.name)
             effort_years.append(effort_year)
@@ -62,6 +64,7 @@ def plans_for(year: int, age: int, plans: Sequence[EffortPlan], waters: Waters) 
         effort_years,
         replace(cells, effort=np.array(efforts[0])),
         np.array(efforts),
+        [sorted({*table["fishery"]}) for table in tables],
         left_out,
     )
 

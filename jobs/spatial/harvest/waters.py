@@ -1,6 +1,6 @@
 """The fisheries and their effort, which all stocks share, in the form that the models take."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,12 +22,13 @@ BLOCK = ("fishery", "year", "block")
 @dataclass(frozen=True)
 class Waters:
     """`regions` has each one's name and edges. `effort` has the known spans of the `fisheries`,
-    each with the `block` that it is added into. The `unplaced` have effort, but no region."""
+    each with the `block` that it is added into. The `unplaced` have effort but no region, and
+    each has the last year of that effort."""
 
     fisheries: Sequence[Fishery]
     regions: pl.DataFrame
     effort: pl.DataFrame
-    unplaced: Sequence[str]
+    unplaced: Mapping[str, int]
 
     @property
     def numbers(self) -> dict[str, int]:
@@ -72,7 +73,8 @@ def read_waters(db: DuckDBPyConnection, settings: Settings) -> Waters:
     block = pl.when(is_short & is_sampled).then(-1 - (week - 1) // WEEKS_OF_A_BLOCK).otherwise(week)
     effort = db.sql(read_sql(__file__, "effort")).pl()
     placed = effort.filter(pl.col("fishery").is_in([each.name for each in fisheries]))
-    unplaced = sorted({*effort["fishery"]} - {*placed["fishery"]})
+    elsewhere = effort.filter(~pl.col("fishery").is_in(placed["fishery"].implode()))
+    unplaced = dict(elsewhere.group_by("fishery").agg(pl.max("year")).sort("fishery").rows())
     spans = placed.with_columns(block=block, is_sampled=is_sampled)
     return Waters(fisheries, regions, spans, unplaced)
 

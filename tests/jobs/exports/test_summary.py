@@ -49,7 +49,7 @@ def test_the_example_has_one_row_for_each_forecast_and_says_which_were_overtaken
     query = "SELECT kind, status, surplus NOT NULL FROM summary WHERE stock ILIKE '{}%' ORDER BY 1"
     assert demo.sql(query.format("Weir")) == [
         ("in-season", "current", True),
-        ("pre-season", "updated in season", False),
+        ("pre-season", "superseded in season", False),
     ]
     assert demo.sql(query.format("Fraser chum"))[0] == ("in-season", "season over", False)
     caveats = demo.value("SELECT caveats FROM summary WHERE stock = 'Area 4U'")

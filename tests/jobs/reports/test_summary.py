@@ -19,9 +19,10 @@ def test_changes_are_told_since_the_last_issue_that_its_readers_saw(user):
         user.load(f"stock,year,fish\nAlder,2011,{fish}")
         user.run("refresh")
         return amount(
-            user.value("SELECT p50 FROM forecasts WHERE recommended AND stock = 'Alder'"), "fish"
+            user.value("SELECT mean FROM forecasts WHERE recommended AND stock = 'Alder'"), "fish"
         )
 
+    user.set('point = "mean"')
     user.load(returns_csv() + returns_csv("Birch").split("\n", 1)[1])
     first = correct(1250)
     assert "no earlier issue" in panels(user, "--final")[1]

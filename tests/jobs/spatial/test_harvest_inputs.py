@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from forecasting.spatial.record import OTHER, TERMINAL
+from jobs.spatial.harvest import cautions
 from jobs.spatial.harvest.inputs import tagged_stock
 from jobs.spatial.harvest.waters import read_waters
 from warehouse.settings_file import parse_settings
@@ -137,3 +138,19 @@ def test_effort_that_lags_or_leads_the_tags_draws_a_caution(stock_of):
     leads, lags = stock.cautions
     assert "effort is loaded for 2003, but the tags end in 2001" in leads
     assert "2001 has tags but no effort for North" in lags
+
+
+def test_a_late_catch_near_home_is_no_escapement_where_the_escapement_is_loaded(stock_of):
+    late = ["Alder,1996,Home,2000,45,45,2,8", "Alder,1997,Home,2001,46,46,3,12"]
+    record = stock_of(effort_of(2000, 2001), [*usual_tags(2000), *late]).record
+    assert (catches(record, 2000, TERMINAL), catches(record, 2000, OTHER)) == ([30], [8])
+    assert catches(record, 2001, TERMINAL) == [12]
+
+
+def test_a_misspelt_fishery_of_a_proposal_and_a_rate_unlike_last_years_draw_cautions(stock_of):
+    stock = stock_of([*effort_of(2000), *effort_of(2001, fishery="H0me")], usual_tags(2000))
+    assert any("2001 effort of H0me is not used" in each for each in stock.cautions)
+    # 20 fish were caught and 30 came home.
+    (caution,) = cautions.of_last_rate(stock.record, 2000, np.linspace(0.1, 0.3, 9))
+    assert "too low: in 2000 the first plan's effort took 40%" in caution
+    assert not list(cautions.of_last_rate(stock.record, 2000, np.linspace(0.2, 0.6, 9)))

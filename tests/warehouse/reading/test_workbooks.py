@@ -68,3 +68,15 @@ def test_the_old_excel_format_is_read_alike(user):
     assert "[Old] is hidden" in said
     assert "IV65536" in said
     assert user.value(FISH) == [12.5]
+
+
+def test_several_sheets_may_give_one_stock_the_same_species(user, tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, measure in ((book.active, "Return"), (book.create_sheet(), "Escapement")):
+        sheet.append(["Stock", "Year", measure])
+        sheet.append(["Alder", 2020, 500])
+    book.save(tmp_path / "two.xlsx")
+    user.run("import", tmp_path / "two.xlsx", "--set", "species=coho")
+    assert user.sql("SELECT stock, species FROM stocks") == [("Alder", "coho")]
+    sheets = ("--sheet", "Sheet", "--sheet", "Sheet1")
+    assert "give one sheet" in user.run("import", tmp_path / "two.xlsx", *sheets, expect=2).err

@@ -144,6 +144,7 @@ ALTER TABLE IF EXISTS spatial_plans_history ADD COLUMN p99 DOUBLE;
 ALTER TABLE IF EXISTS spatial_plans_history ADD COLUMN effort_year BIGINT;
 ALTER TABLE IF EXISTS spatial_plans_history ADD COLUMN tagged DOUBLE;
 ALTER TABLE IF EXISTS spatial_plans_history ADD COLUMN warning VARCHAR;
+ALTER TABLE IF EXISTS spatial_plans_history ADD COLUMN age BIGINT;
 UPDATE spatial_plans_history SET model = 'spatial', recommended = false, unit = 'fish';
 ALTER TABLE IF EXISTS spatial_fits_history ADD COLUMN chosen BOOLEAN;
 ALTER TABLE IF EXISTS spatial_parameters_history ADD COLUMN chosen BOOLEAN;

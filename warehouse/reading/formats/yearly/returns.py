@@ -97,7 +97,7 @@ def _check_against_recruits(rows: pl.DataFrame, reading: Reading) -> None:
     if is_wide(reading.plan):
         for role in ("recruits", "all_ages"):
             for heading in reading.plan.headings_for(role):
-                reading.tell(f"{heading} is each brood's recruits, and no year's return")
+                reading.tell(f"{heading} is read as the recruits of each brood")
     if len(off) > 0:
         reading.warn(
             f"the ages of {len(off):,} broods, from {off['brood_year'].sort()[0]}, add up to "
