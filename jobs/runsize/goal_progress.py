@@ -20,9 +20,8 @@ def goal_progress(season: StockSeason, forecast: ModelForecast, days: pl.DataFra
     """Return a row for each of the forecast's `days`. The season must have an escapement goal."""
     lower, *upper = season.escapement_goal
     is_count_a_part = FINAL_COUNT in forecast.estimates
-    has_catch = days["caught"].is_not_null().any()
-    # Without the catch, a total return says little of the escapement. The count itself says more.
-    is_of_final_count = is_count_a_part and season.basis == "total_return" and not has_catch
+    # Such a total return holds catch that is not loaded, which would pass for escapement.
+    is_of_final_count = is_count_a_part and season.basis == "total_return"
     if is_of_final_count:
         standing = Standing.of(season, forecast, FINAL_COUNT)
         days = days.with_columns(basis=pl.lit(COUNT))

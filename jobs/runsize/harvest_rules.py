@@ -14,13 +14,23 @@ from schemas.settings.inseason import HarvestRule, TestFisherySettings
 from warehouse.notice_wording import SEASON_OVER
 
 
-def goal_chances(days: pl.DataFrame, run: Densities, goals: Mapping[str, float]) -> pl.DataFrame:
-    """Return, for each goal and day, the chance that the run exceeds it. There must be a goal."""
+def goal_chances(
+    days: pl.DataFrame,
+    run: Densities,
+    goals: Mapping[str, float],
+    escapement_goal: tuple[float, ...],
+) -> pl.DataFrame:
+    """Return, for each goal and day, the chance that the run exceeds it. There must be a goal.
+
+    Fish that were caught do not help to pass an end of the `escapement_goal`.
+    """
     chances = pl.concat(
         days.with_columns(goal=pl.lit(name), fish=float(fish), prob_above=run.chance_above(fish))
         for name, fish in goals.items()
     )
-    has_passed = (pl.col("counted") > pl.col("fish")) & (pl.col("prob_above") == 1)
+    is_of_escapement = pl.col("fish").is_in([float(end) for end in escapement_goal])
+    so_far = pl.when(is_of_escapement).then("escaped").otherwise("counted")
+    has_passed = (so_far > pl.col("fish")) & (pl.col("prob_above") == 1)
     return chances.with_columns(passed=has_passed.fill_null(False))
 
 

@@ -132,7 +132,7 @@ def _decisions(
     days = forecast.days.with_columns(recommended, withheld=is_withheld)
     standing = Standing.of(season, forecast)
     if season.goals:
-        yield GOAL_CHANCES, goal_chances(days, standing.run, season.goals)
+        yield GOAL_CHANCES, goal_chances(days, standing.run, season.goals, season.escapement_goal)
     if season.escapement_goal:
         yield GOAL_PROGRESS, GOAL_PROGRESS.conform(goal_progress(season, forecast, days))
     if season.settings.rules:

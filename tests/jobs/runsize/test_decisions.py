@@ -121,18 +121,23 @@ def test_the_prior_shown_is_the_one_that_was_used_with_an_outside_forecast_besid
     assert "Pre-season forecast" not in shown
 
 
-def test_the_catch_comes_off_the_escapement_and_fish_in_the_river_cannot_be_caught(user):
-    days = [(year, day) for year in range(2018, 2022) for day in range(1, 31)]
+def fished_river(user, goal, first_year):
+    """Load the fish up to 15 July 2021. A whole season has 2,500 caught and 5,000 counted."""
+    days = [(year, day) for year in range(first_year, 2022) for day in range(1, 31)]
     lines = ["site,stock,date,fish"]
     for year, day in days[:-15]:
         # Each day 100 fish are caught and 200 get by, to be counted five days later.
         lines.append(f"Net,Alder,{year}-07-{day:02},{100 if day <= 25 else 0}")
         lines.append(f"Weir,Alder,{year}-07-{day:02},{200 if day > 5 else 0}")
     user.set(
-        "[stocks.Alder]\nescapement_goal = 1000\n"
+        f"[stocks.Alder]\nescapement_goal = {goal}\n"
         "in_season = { catch_sites = ['Net'], travel_days = 5 }"
     )
     user.load("\n".join(lines), "--table", "daily_counts")
+
+
+def test_the_catch_comes_off_the_escapement_and_fish_in_the_river_cannot_be_caught(user):
+    fished_river(user, goal=1_000, first_year=2018)
     user.run("refresh")
     ((caught, escaped, objective, escapement, to_come),) = user.sql(
         f"SELECT caught, escaped, objective, final_escapement, to_come FROM goal_progress {LAST}"
@@ -140,3 +145,19 @@ def test_the_catch_comes_off_the_escapement_and_fish_in_the_river_cannot_be_caug
     assert (caught, escaped, objective) == (1_500, 2_000, pytest.approx(400))
     assert escapement == pytest.approx(7_500 - 1_500, rel=0.1)
     assert to_come == pytest.approx(10 * 300, rel=0.15)
+    # The weir passes 1,000 on its sixth day of fish. With the catch, the sum does so days sooner.
+    assert user.value("SELECT min(as_of) FROM goal_chances WHERE passed") == date(2021, 7, 11)
+
+
+def test_catch_that_is_only_in_the_total_returns_does_not_pass_for_escapement(user):
+    fished_river(user, goal=9_000, first_year=2015)
+    # Another 7,500 fish are caught at sea each year.
+    returns = "".join(f"\nAlder,{year},15000" for year in range(2015, 2021))
+    user.load(f"stock,return_year,fish{returns}")
+    user.run("refresh")
+    ((escapement, prob_below, catch_at_risk),) = user.sql(
+        f"SELECT final_escapement, prob_below, catch_at_risk FROM goal_progress {LAST}"
+    )
+    assert escapement == pytest.approx(7_500 - 1_500, rel=0.1)
+    assert prob_below > 0.9
+    assert catch_at_risk == 0
