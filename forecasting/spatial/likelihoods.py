@@ -19,7 +19,7 @@ _STRAY_TAGS = 1e-6
 
 
 def gaussian(tags: Floats, expected: Floats, tagged: float) -> Floats:
-    """Return the note's normal approximation, for each row of `expected`.
+    """Return the Humptulips study's normal approximation, for each row of `expected`.
 
     It equals the Kalman filter's. The covariance is a diagonal matrix less μμᵀ/R, so the
     Sherman–Morrison formula gives its inverse and determinant more quickly.

@@ -26,9 +26,9 @@ NAMES = (
 )
 SURVIVAL, ALPHA, BETA, NATURAL, DIRECTION, TOWARD, AWAY, FISHING = range(len(NAMES) + 1)
 MOVEMENT = [DIRECTION, TOWARD, AWAY]
-# The note could not estimate all nine, and fixed these.
+# The Humptulips study could not estimate all nine, and fixed these.
 USUALLY_FIXED = {"initial_beta": 2.0, "natural_mortality": 0.0, "step_away": 3.0}
-# The note scales natural mortality by this.
+# That study scales natural mortality by this.
 _NATURAL_MORTALITY_UNIT = 0.0001
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from forecasting.arrays import TINY, Floats, Ints
 
-# The note scales its parameters by these.
+# The Humptulips study scales its parameters by these.
 _DIRECTION_UNIT = 0.1
 _STEP_TOWARD_UNIT = 0.01
 

@@ -1,4 +1,4 @@
-"""The note's section 5: sensitivity to what was fixed, and the outcome of another effort plan."""
+"""Sensitivity to what was fixed, and the outcome of another plan (Humptulips study, section 5)."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -14,7 +14,7 @@ from jobs.spatial.regions import Regions
 from warehouse.example import example_table
 from warehouse.queries.published import Rows
 
-# Section 4.1 of the note on Humptulips coho, in the order of the parameters. The last two are the
+# Section 4.1 of the Humptulips study, in the order of the parameters. The last two are the
 # fishing coefficients of Canada and of the US.
 PRINTED = {
     1985: (0.0152, 5.38, 2, 0, 0.22, 56.58, 3, 5.11, 1.77),

@@ -20,7 +20,7 @@ PARAMETERS = np.array([0.6, 2.5, 2, 500, 2, 60, 3, 1.5, 1.0])
 
 
 def fish_by_fish(cohorts, random):
-    """Follow the note's text literally, for abundance and tags by cohort, week and region."""
+    """Follow the Humptulips study literally, for abundance and tags by cohort, week and region."""
     survival, alpha, beta, natural, direction, toward, away, *fishing = PARAMETERS
     shape, edges, middles = (cohorts, 400), COAST.edges, COAST.middles
     alive, place = random.random(shape) < survival, 4.5 * random.beta(alpha, beta, shape)
