@@ -3,7 +3,7 @@ BIN := .venv/bin
 RUN := $(PYTHON) run.py
 WINE_FOLDER ?= .venv/wine
 R_FOLDER ?= .venv/r
-BENCHMARKS := commands official ages bad_years members preseason escapement reference_points many_stocks covariates bulletin tag_skill grid daily weak_runs gaps districts yukon albion spatial ocean large_import weekly_tags abundance coastwide kills full_disk damage growth reimports
+BENCHMARKS := commands official ages bad_years members preseason reference_points many_stocks covariates bulletin tag_skill grid daily weak_runs gaps districts yukon albion spatial ocean large_import weekly_tags abundance coastwide kills full_disk damage growth reimports
 
 .PHONY: demo test test-long test-windows test-r lint pytest generated bench
 

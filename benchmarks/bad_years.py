@@ -1,15 +1,15 @@
 """The pre-season forecast's tails and its years of few parents, on 108 real stocks.
 
-The second release is run on the same files, and both are scored on the returns that they share.
+The plain rule is each year's best naive model. The same hindcasts are then scored for escapement.
 """
 
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import OUTSIDE_DATA, SALMONCAST, SECOND_RELEASE, query, release, seconds
+from benchmarks import escapement
+from benchmarks.timing import OUTSIDE_DATA, SALMONCAST, query, seconds
 from forecasting.distributions import P05, P50, P95
 from forecasting.scales import Scale
 from forecasting.scores import weighted_interval_score
@@ -17,7 +17,7 @@ from forecasting.scores import weighted_interval_score
 BROODS = OUTSIDE_DATA / "broods"
 HINDCASTS = """
     SELECT (stock, year), observed, COLUMNS('^p[0-9]+$') FROM hindcasts
-    WHERE recommended AND quantity = 'total_return'
+    WHERE {} AND quantity = 'total_return'
 """
 # A year's parents are the spawners of its broods, weighted by the stock's usual ages.
 FEW_PARENTS = """
@@ -46,19 +46,19 @@ FEW_PARENTS = """
 ADVISED = "SELECT (SELECT count(DISTINCT stock) FROM advisories), (SELECT count(*) FROM stocks)"
 
 
-def refreshed(program, root):
+def refreshed(root):
     files = [BROODS / f"{name}.csv" for name in ("stocks", "returns", "escapements")]
     for arguments in (["init"], ["import", *files], ["refresh"]):
-        seconds(*program, "-w", root, *arguments)
-    return root
+        seconds(SALMONCAST, "-w", root, *arguments)
 
 
-def report(roots):
+def report(root):
     found = {
-        name: {row[0]: row[1:] for row in query(root, HINDCASTS)} for name, root in roots.items()
+        name: {row[0]: row[1:] for row in query(root, HINDCASTS.format(name))}
+        for name in ("recommended", "best_naive")
     }
     cases = sorted(set.intersection(*map(set, found.values())))
-    for name, root in roots.items():
+    for name in found:
         rows = np.array([found[name][case] for case in cases])
         observed, quantiles = rows[:, 0], rows[:, 1:]
         wis = weighted_interval_score(quantiles, observed, Scale.LOG)
@@ -66,23 +66,24 @@ def report(roots):
         few_parents = set(query(root, FEW_PARENTS))
         few = np.array([case in few_parents for case in cases])
         errors = np.log(quantiles[few, P50] / observed[few].clip(min=0.5))
-        ((advised, stocks),) = query(root, ADVISED)
         print(
             f"{name}: {len(cases):,} hindcasts, WIS {wis.mean():.4f}, {below.mean():.1%} below "
             f"p05, {above.mean():.1%} above p95. In {few.sum()} years of few parents the median "
             f"log error is {np.median(errors):+.2f}, and {np.mean(~(below | above)[few]):.0%} are "
-            f"inside p05–p95. {advised} of {stocks} stocks carry an advisory."
+            "inside p05–p95."
         )
+    ((advised, stocks),) = query(root, ADVISED)
+    print(f"{advised} of {stocks} stocks carry an advisory.")
 
 
 def main():
     if not BROODS.exists():
         print(f"Skipped: {BROODS} is absent.")
         return
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
-        programs = {"now": [SALMONCAST], "second release": release(SECOND_RELEASE, Path(folder))}
-        roots = pool.map(refreshed, programs.values(), [Path(folder, name) for name in programs])
-        report(dict(zip(programs, roots, strict=True)))
+    with tempfile.TemporaryDirectory() as folder:
+        refreshed(Path(folder))
+        report(Path(folder))
+        escapement.score(Path(folder))
 
 
 if __name__ == "__main__":

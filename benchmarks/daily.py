@@ -1,4 +1,4 @@
-"""In-season skill on eight daily counts and three indices, against the first release's.
+"""In-season skill on eight daily counts and three indices, against the pre-season forecast.
 
 Each series is alone and without jacks. It is scored on the days by which six shares of its run have
 usually passed, in the seasons that have ten earlier ones, all but the last.
@@ -10,7 +10,7 @@ from pathlib import Path
 import duckdb
 import numpy as np
 
-from benchmarks.timing import FIRST_RELEASE, OUTSIDE_DATA, SALMONCAST, query, release, seconds
+from benchmarks.timing import OUTSIDE_DATA, SALMONCAST, query, seconds
 from forecasting.scales import Scale
 from forecasting.scores import losses
 
@@ -31,10 +31,9 @@ CASES = """
 _LEVELS = ("p01", "p05", "p10", "p25", "p50", "p75", "p90", "p95", "p99")
 
 
-def refreshed(root, *files, program=(SALMONCAST,)):
-    seconds(*program, "-w", root, "init")
-    seconds(*program, "-w", root, "import", *files)
-    return seconds(*program, "-w", root, "refresh")
+def refreshed(root, *files):
+    for arguments in (["init"], ["import", *files], ["refresh"]):
+        seconds(SALMONCAST, "-w", root, *arguments)
 
 
 def scores(root, stock, day, years=None):
@@ -47,7 +46,10 @@ def scores(root, stock, day, years=None):
 
 
 def stages(root, kind, stock):
-    """Rows of: our WIS, the first release's, that of the pre-season forecast, and our coverage."""
+    """Rows of: our WIS, the pass mark, the WIS of the pre-season forecast, and our coverage.
+
+    The stages' days and their pass marks, which a test holds us to, come with the data.
+    """
     days = duckdb.execute(
         "SELECT month_day, wis FROM read_csv(?) WHERE kind = ? AND stock = ? ORDER BY share_passed",
         [str(DAILY / "baseline.csv"), kind, stock],
@@ -70,36 +72,13 @@ def report(root, kind):
     table["all"] = np.mean(list(table.values()), axis=0)
     print(f"{kind:26}{'WIS at 2, 10, 25, 50, 75 and 95%':>36}  ratio  early  in 80")
     for stock, rows in table.items():
-        ours, then, before, inside = rows.T
+        ours, _, before, inside = rows.T
         print(
             f"{stock:26}{''.join(f'{each:6.3f}' for each in ours)}"
-            f"{ours[1:].mean() / then[1:].mean():7.3f}"
+            f"{ours.mean() / before[0]:7.3f}"
             f"{ours[:3].mean() / before[0]:7.3f}{inside[1:5].mean():7.1%}"
         )
     print(f"  from the 2% to the 75% stage, the intervals hold {table['all'][:5, 3].mean():.1%}")
-
-
-def timed(folder):
-    """The same ten series: as the first release takes them, and as counts and indices."""
-    (folder / "release").mkdir()
-    counts = f"'{DAILY / 'counts.csv'}'"
-    kept = f"stock <> '{BRISTOL_BAY}'"
-    tables = {
-        "as_index": f"SELECT site AS fishery, stock, date, fish AS cpue FROM {counts}",
-        "totals": f"SELECT stock, year(date) AS year, sum(fish) AS fish FROM {counts} GROUP BY ALL",
-        "indices": f"FROM '{DAILY / 'indices.csv'}' WHERE {kept}",
-        "runs": f"FROM '{DAILY / 'index_runs.csv'}' WHERE {kept}",
-    }
-    files = [folder / f"{name}.csv" for name in tables]
-    for file, rows in zip(files, tables.values(), strict=True):
-        duckdb.sql(rows).write_csv(str(file))
-    then = refreshed(folder / "then", *files, program=release(FIRST_RELEASE, folder / "release"))
-    as_counts = refreshed(folder / "now", DAILY / "counts.csv", *files[2:])
-    as_indices = refreshed(folder / "indices_only", *files)
-    print(
-        f"Ten series refresh in {as_counts / then:.2f} x the first release's {then:.0f} s, "
-        f"and in {as_indices / then:.2f} x if all are loaded as indices"
-    )
 
 
 def main():
@@ -124,7 +103,6 @@ def main():
         for day, theirs in WDFW.items():
             error = scores(folder / "all", SPRING, day, "year BETWEEN 2010 AND 2024")["mape"]
             print(f"Spring chinook with jacks, {day}: {error:.1%} against WDFW's {theirs:.1%}")
-        timed(folder)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """A first refresh of 50 and of 500 simulated stocks, each with 50 years of returns and spawners.
 
-The 500 are also refreshed by the first release, with assumed ages and again with measured ones.
-The two take three turns each, and their medians are compared.
+The 500 are refreshed with assumed ages, and again with measured ones.
 """
 
 import tempfile
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import FIRST_RELEASE, SALMONCAST, release, seconds
+from benchmarks.timing import SALMONCAST, seconds
 
 
 def table(stocks, has_ages):
@@ -27,10 +26,10 @@ def table(stocks, has_ages):
     return "\n".join(["stock,year,fish,spawners,exploitation_rate,proportion_age3,region", *rows])
 
 
-def refreshes(program, stocks, has_ages=False):
+def refreshes(stocks, has_ages=False):
     """The seconds of the first, and of one with nothing new."""
     with tempfile.TemporaryDirectory() as folder:
-        command, file = [*program, "-w", folder], Path(folder, "stocks.csv")
+        command, file = [SALMONCAST, "-w", folder], Path(folder, "stocks.csv")
         file.write_text(table(stocks, has_ages), encoding="utf-8")
         seconds(*command, "init")
         seconds(*command, "import", file)
@@ -38,21 +37,14 @@ def refreshes(program, stocks, has_ages=False):
 
 
 def main():
-    few, _ = refreshes([SALMONCAST], 50)
+    few, _ = refreshes(50)
     print(f"50 stocks: {few:.1f} s")
-    with tempfile.TemporaryDirectory() as folder:
-        released = release(FIRST_RELEASE, Path(folder))
-        for has_ages in (False, True):
-            rounds = [
-                [refreshes(each, 500, has_ages) for each in ([SALMONCAST], released)]
-                for _ in range(3)
-            ]
-            (now, idle), (then, _) = np.median(rounds, axis=0)
-            print(
-                f"500 stocks, ages {'measured' if has_ages else 'assumed'}: {now:.1f} s, "
-                f"{now / few:.1f} x 50 stocks and {now / then:.2f} x the first release; "
-                f"with nothing new, {idle:.1f} s"
-            )
+    for has_ages in (False, True):
+        many, idle = refreshes(500, has_ages)
+        print(
+            f"500 stocks, ages {'measured' if has_ages else 'assumed'}: {many:.1f} s, "
+            f"{many / few:.1f} x 50 stocks; with nothing new, {idle:.1f} s"
+        )
 
 
 if __name__ == "__main__":

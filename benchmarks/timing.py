@@ -11,7 +11,6 @@ import duckdb
 
 SALMONCAST = Path(sys.executable).with_name("salmoncast")
 FIRST_RELEASE = "7e3ed4c"
-SECOND_RELEASE = "114e16d"
 # Agencies' files that may not be redistributed, where they lie beside the checkout.
 OUTSIDE_DATA = Path(__file__).parents[2] / "shared" / "data"
 

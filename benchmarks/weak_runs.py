@@ -1,6 +1,6 @@
-"""In-season skill in weak seasons and in all, on twelve daily counts, against the second release's.
+"""In-season skill in weak seasons and in all, on twelve daily counts, against no update at all.
 
-Both are scored against the same outcomes, on the days by which six shares of the run have usually
+The update and its prior are scored on the days by which six shares of the run have usually
 passed, in the seasons that have ten earlier ones.
 """
 
@@ -11,7 +11,7 @@ import duckdb
 import numpy as np
 
 from benchmarks.daily import DAILY, refreshed
-from benchmarks.timing import SECOND_RELEASE, query, release
+from benchmarks.timing import query
 from forecasting.scales import Scale
 from forecasting.scores import losses
 
@@ -19,7 +19,7 @@ FILES = (DAILY / "rivers.csv", DAILY / "counts.csv")
 # A season is weak when its run is under this share of the mean of the five before it.
 WEAK = 0.6
 UPDATES = "FROM inseason_hindcasts WHERE recommended AND quantity = 'run_size'"
-QUANTILES = f"SELECT stock, as_of, p01, p05, p10, p25, p50, p75, p90, p95, p99 {UPDATES}"
+QUANTILES = f"SELECT stock, as_of, COLUMNS('^{{}}p[0-9]+$') {UPDATES}"
 # A season that ends before a stage is scored there on its last day.
 CASES = f"""
     WITH runs AS (
@@ -37,13 +37,13 @@ CASES = f"""
 """
 
 
-def quantiles(root):
-    return {(stock, day): values for stock, day, *values in query(root, QUANTILES)}
+def quantiles(root, prefix):
+    return {(stock, day): values for stock, day, *values in query(root, QUANTILES.format(prefix))}
 
 
-def report(now, then):
-    ours, theirs = quantiles(now), quantiles(then)
-    cases = [case for case in query(now, CASES) if case[:2] in theirs]
+def report(root):
+    ours, theirs = quantiles(root, ""), quantiles(root, "prior_")
+    cases = query(root, CASES)
     stocks, _, stages, runs, is_weak = map(np.array, zip(*cases, strict=True))
     new, old = (
         losses(np.array([each[case[:2]] for case in cases]), runs, Scale.LOG)
@@ -53,7 +53,7 @@ def report(now, then):
     for file in FILES:
         names = duckdb.execute("SELECT DISTINCT stock FROM read_csv(?)", [str(file)]).fetchall()
         groups[file.name] = np.isin(stocks, names)
-    print(f"{'':20}seasons    WIS  ratio  in 80, to the 75% stage")
+    print(f"{'':20}seasons    WIS /prior  in 80, to the 75% stage")
     for name, in_group in groups.items():
         for kind, chosen in (("all", in_group), ("weak", in_group & is_weak)):
             wis, before = new["wis"][chosen].mean(), old["wis"][chosen].mean()
@@ -68,10 +68,8 @@ def main():
         return
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "release").mkdir()
-        refreshed(folder / "now", *FILES)
-        refreshed(folder / "then", *FILES, program=release(SECOND_RELEASE, folder / "release"))
-        report(folder / "now", folder / "then")
+        refreshed(folder, *FILES)
+        report(folder)
 
 
 if __name__ == "__main__":

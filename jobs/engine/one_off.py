@@ -91,6 +91,7 @@ def _about_covariates(db: DuckDBPyConnection, settings: Settings) -> Iterator[st
         for link in (*stock.covariates, stock.test_fishery.timing_covariate)
         if link
     }
+    # ForecastR's predictors serve `return_rate` without a setting.
     query = "SELECT DISTINCT covariate FROM covariates WHERE covariate NOT LIKE '% Pred%'"
     loaded = sorted(name for (name,) in db.execute(query).fetchall())
     if unlinked := [name for name in loaded if name_key(name) not in linked]:

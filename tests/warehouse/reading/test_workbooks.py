@@ -2,6 +2,7 @@ import subprocess
 import sys
 from io import BytesIO
 
+import openpyxl
 import pytest
 import xlwt
 
