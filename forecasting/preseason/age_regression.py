@@ -3,7 +3,7 @@
     arcsin √p[year] = a + b × spawners[year − age] + noise
 
 p is the share of the younger of the two commonest ages. The other ages divide the rest in their
-mean proportions. The paper prints no equation; this one gives the shares in its Table 3.
+mean proportions. Holtby et al. print no equation; this one gives the shares in their Table 3.
 """
 
 from collections.abc import Mapping

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecasting.arrays import Floats, Ints
+from forecasting.arrays import Bools, Floats, Ints
 from forecasting.preseason import log_counts
-from forecasting.preseason.cohorts import ByEither, LifeHistory, merged
+from forecasting.preseason.cohorts import ByEither, LifeHistory, are_the_same_fish, merged
 from forecasting.preseason.history import History
 from forecasting.preseason.line import log_or_nan
 from forecasting.preseason.species import ocean_age_at
@@ -99,10 +99,26 @@ def _terms_by_group(stock: History, years: Ints) -> dict[Group, _Terms]:
         _carried_forward(target.at(years - 1)) if stock.scale is Scale.LOG else np.zeros(len(years))
     )
     floor = log_counts.sampling_floor(runs, largest=np.maximum.accumulate(runs))
-    terms = {each.group: _terms(each, floor) for each in _younger_fish(stock, years)}
+    groups = list(_younger_fish(stock, years))
+    terms = {each.group: _terms(each, floor) for each in groups}
+    counted_once = []
+    for each in groups:
+        own = np.array(terms[each.group])
+        if YOUNGEST in terms and each.group != YOUNGEST:
+            is_repeat = _repeats_the_jacks(each, stock.jacks, years) & (terms[YOUNGEST].weight > 0)
+            own = np.where(is_repeat, 0, own)
+        counted_once.append(own)
     if terms:
-        terms[ALL] = _Terms(*np.sum(list(terms.values()), axis=0))
+        terms[ALL] = _Terms(*np.sum(counted_once, axis=0))
     return terms
+
+
+def _repeats_the_jacks(younger: _YoungerFish, jacks: Series, years: Ints) -> Bools:
+    """Return, for each year, whether the record until then shows these fish to be the jacks."""
+    fish = Series(years - 1, younger.fish).where(np.isfinite(younger.fish))
+    return np.array(
+        [are_the_same_fish(jacks, [fish.known_before(year)]) for year in years.tolist()]
+    )
 
 
 def _terms(younger: _YoungerFish, floor: Floats) -> _Terms:

@@ -256,7 +256,7 @@ def _with_jacks(classes: Sequence[AgeClass], jacks: Series) -> tuple[AgeClass, .
         return ()
     first_ocean_age = min(each.ocean_age for each in classes)
     youngest = [each.fish for each in classes if each.ocean_age == first_ocean_age]
-    can_use_jacks = jacks.values.any() and not _are_the_same_fish(jacks, youngest)
+    can_use_jacks = jacks.values.any() and not are_the_same_fish(jacks, youngest)
 
     def as_youngest(each: AgeClass) -> AgeClass:
         if can_use_jacks and not len(each.siblings):
@@ -268,7 +268,7 @@ def _with_jacks(classes: Sequence[AgeClass], jacks: Series) -> tuple[AgeClass, .
     )
 
 
-def _are_the_same_fish(jacks: Series, youngest: Sequence[Series]) -> bool:
+def are_the_same_fish(jacks: Series, youngest: Sequence[Series]) -> bool:
     """Return whether the jacks follow the youngest fish that came back in their own year."""
     years = youngest[0].years
     fish = np.sum([each.values for each in youngest], axis=0)

@@ -101,6 +101,22 @@ def test_a_larger_release_and_assumed_ages_give_no_anomaly():
     assert not borrowed([borrower, assumed])[0]
 
 
+def test_a_neighbours_jacks_count_once_when_they_are_also_its_youngest_age():
+    """The jacks double after years of 10,000. What they lend is worked from equations 23 to 29."""
+    jacks = 1e4 * np.exp(noise(1, 0.01, len(YEARS)))
+    jacks[-1] = 2e4
+    adults = 1e5 * np.exp(noise(2, 0.01, len(YEARS)))
+    neighbour = aged({3: jacks, 4: adults}, jacks=as_jacks(jacks))
+    lent = borrowed([History(Series(), Scale.LOG), neighbour])[0]
+
+    offset = 10 + 120_000 / 2000 + 0.1 * 11_100
+    earlier_offset = 10 + 110_000 / 2000 + 0.1 * 10_000
+    anomaly = np.log((20_000 + offset) / (10_000 + earlier_offset))
+    weight = 0.85 * 10_000 / (10_000 + earlier_offset) + 0.15 * 20_000 / (20_000 + offset)
+    assert lent[ALL].get(2020) == pytest.approx(anomaly * weight / (0.25 + weight), rel=0.02)
+    assert lent[2].get(2020) > 0.4
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_writing_zeros_as_ones_changes_no_forecast(seed):
     random, sea = np.random.default_rng(seed), noise(seed, 0.7)
