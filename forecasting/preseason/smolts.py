@@ -10,7 +10,7 @@ from forecasting.errors import CannotForecastError
 from forecasting.preseason.composite import Record
 from forecasting.preseason.history import History
 from forecasting.preseason.model import Prediction
-from forecasting.preseason.predictors import beyond_earlier_releases
+from forecasting.preseason.predictors import beyond_earlier_releases, extrapolations
 from forecasting.preseason.reasons.explanation import Explain, Explanation
 from forecasting.preseason.reasons.usual import Usual
 from forecasting.scales import Scale
@@ -46,24 +46,28 @@ def predictor(
     It uses the stock's forecast of `survival`, while its fish per smolt have been that survival.
     Otherwise, as where survival is of tagged fish alone, it asks for forecasts of `fish_per_smolt`.
     """
-    rates = per_smolt(history).target
+    as_rates = per_smolt(history)
+    rates = as_rates.target
 
     def predict(year: int) -> Prediction:
         smolts = history.smolts.get(year)
         if smolts is None:
             raise CannotForecastError(f"has no smolts for the cohort of {year}")
+        # The forecast of the rate has been widened for all that is found here.
+        beyond = beyond_earlier_releases(history, year, share=1)
+        found = [beyond] if beyond else []
         if survival and year in survival.forecasts and _agree(rates, survival.observed, year):
             record, what = survival, "its forecast survival"
         else:
             record, what = fish_per_smolt(), "its forecast fish per smolt"
+            # This rate is not shown, so the return must carry its cautions.
+            of_rate = extrapolations(as_rates.known_before(year), year, parents=None)
+            found += [each for each in of_rate if each != beyond]
         rate = record.forecasts.get(year)
         if rate is None:
             raise CannotForecastError("needs 3 years with both smolts and fish")
         median = float(rate.quantiles()[P50])
         note = f"{smolts:,.0f} smolts at {what} of {100 * median:.3g}%"
-        # The forecast of the rate has been widened for this already.
-        beyond = beyond_earlier_releases(history, year, share=1)
-        found = [beyond] if beyond else []
         explain = partial(_explanation, history, year, record.explanations[year])
         return Prediction(
             smolts * median, Scaled(rate, smolts), note, extrapolations=found, explain=explain

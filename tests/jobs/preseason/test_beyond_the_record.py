@@ -85,3 +85,18 @@ def test_a_covariate_beyond_its_record_is_warned_of_under_any_rule(user):
     user.run("refresh")
     assert "Covariate heat: 16, against 10 to 12 in earlier years" in warnings(user)["Alder"]
     assert "too little allowance" in warnings(user)["Alder"]
+
+
+def test_failed_jacks_are_warned_of_where_fish_per_smolt_are_forecast(user):
+    """The stock has no survival of its own, whose forecast would carry the warning."""
+    jacks = [400 + 50 * (year % 3) for year in range(len(FISH))] + [20]
+    user.load(returns_csv())
+    user.load(
+        "stock,return_year,smolts,jacks\n"
+        + "".join(f"Alder,{2000 + n},100000,{count}\n" for n, count in enumerate(jacks))
+    )
+    user.run("refresh")
+    [(model, note)] = user.sql("SELECT model, note FROM forecasts WHERE recommended")
+    assert model == "smolts"
+    assert "reaches beyond the record (jacks" in note
+    assert "per smolt: 0.02%, against 0.40% to 0.50%" in warnings(user)["Alder"]
