@@ -1,5 +1,6 @@
 """Hindcasts of escapement, against a plain rule: the last three years' mean exploitation rate.
 
+The rule's error is the spread of the last ten years' rates.
 Both are given the same hindcasts of the return. `bad_years` runs this on its workspace.
 """
 
@@ -11,7 +12,7 @@ from scipy.special import ndtri
 
 from benchmarks.timing import query
 from forecasting.distributions import LEVELS, P05, P95
-from forecasting.preseason.exploitation import Assumed, yearly_rates
+from forecasting.preseason.exploitation import Assumed, log_escaping, yearly_rates
 from forecasting.preseason.past_fishing import assumed_rate
 from forecasting.scales import Scale
 from forecasting.scores import losses
@@ -54,7 +55,8 @@ def score(workspace):
         run = Stored(quantiles)
         outcomes.append(outcome)
         ours.append(assumed_rate(rates, returns[stock], year, species).leaves(run).quantiles())
-        theirs.append(Assumed(rates.values[-3:].mean()).leaves(run).quantiles())
+        plain = Assumed(rates.values[-3:].mean(), sd=log_escaping(rates.values[-10:]).std())
+        theirs.append(plain.leaves(run).quantiles())
 
     observed = np.array(outcomes)
     print(f"{len(observed)} escapements of {len(returns)} stocks")
