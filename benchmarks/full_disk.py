@@ -40,6 +40,7 @@ COMMANDS = {
     "xlsx": ["export", "./exports/new", "--format", "xlsx"],
     "parquet": ["export", "./exports/new", "--format", "parquet"],
     "hub": ["export", "./exports/new", "--hubverse"],
+    "latest": ["export", "--latest"],
     "bulletin": ["report", "./exports/bulletin.html", "--final"],
     "document": ["report", "./exports/new.docx"],
     "backup": ["backup", "./backups/new.zip"],
@@ -144,7 +145,7 @@ def _make_start(scratch):
     (root / "correction.csv").write_text(CORRECTION)
     (root / "salmoncast.toml").write_text('[[sources]]\nname = "weir"\nurl = "returns.csv"\n')
     steps = ("init", "refresh", "export ./exports/old", "report", "backup ./backups/old.zip")
-    for step in steps:
+    for step in (*steps, "export --latest --year 1900"):
         outcome = run(scratch, *step.split())
         assert outcome.status == 0, outcome.said
     shutil.copytree(scratch / "disk", scratch / "start")

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping
+from io import BytesIO
 from pathlib import Path
 from uuid import uuid4
 
@@ -47,9 +48,9 @@ class Unfinished:
                 for each in self._waiting
             ]
             columns = {"task": str, "fingerprint": str, "seconds": float, "tables": list[str]}
-            pl.DataFrame(tasks, columns, orient="row").write_parquet(batch / "tasks")
+            _save(pl.DataFrame(tasks, columns, orient="row"), batch / "tasks")
             for table, rows in combined(self._waiting).items():
-                rows.write_parquet(batch / table.name)
+                _save(rows, batch / table.name)
             file_moves.replace(batch, batch.with_suffix(".done"))
             self._waiting, self._saved_at = [], time.monotonic()
 
@@ -67,6 +68,13 @@ def _read(batch: Path, wanted: Mapping[str, str]) -> Iterator[Computed]:
     }
     for task, fingerprint, seconds, names in tasks:
         yield Computed(task, fingerprint, seconds, {tables[n]: by_task[n][task,] for n in names})
+
+
+def _save(rows: pl.DataFrame, path: Path) -> None:
+    """polars can report a full disk as a faulty file, so it writes only to memory."""
+    contents = BytesIO()
+    rows.write_parquet(contents)
+    path.write_bytes(contents.getbuffer())
 
 
 def _frame(path: Path) -> pl.DataFrame:

@@ -26,8 +26,7 @@ def export_latest(db: DuckDBPyConnection, workspace: Workspace, issue: Issue) ->
     folder = workspace.latest.resolve()
     provenance = Provenance.of(db)
     tables = issued_tables(db, issue, provenance)
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder.with_name(".latest.lock")):
+    with FileLock(workspace.store_folder / "latest.lock"):
         _check_is_replaceable(folder)
         with file_moves.unfinished_folder(folder) as unfinished:
             files = write_tables(unfinished, tables, "csv", bom=True)
