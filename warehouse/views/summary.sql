@@ -111,24 +111,16 @@ plans AS (
 ),
 
 of_stocks AS (
-    SELECT
-        stock,
-        string_agg(message, ' ' ORDER BY NOT flagged, NOT is_note, message) AS all_caveats,
-        string_agg(message, ' ' ORDER BY NOT flagged, NOT is_note, message)
-            FILTER (NOT in_season) AS caveats_out_of_season
-    FROM caveats
-    GROUP BY ALL
+    SELECT stock, string_agg(message, ' ' ORDER BY NOT flagged, NOT is_note, message) AS messages
+    FROM caveats GROUP BY ALL
 )
 
 SELECT
     *,
     CASE interval_percent WHEN 50 THEN p25 WHEN 90 THEN p05 WHEN 98 THEN p01 ELSE p10 END AS low,
     CASE interval_percent WHEN 50 THEN p75 WHEN 90 THEN p95 WHEN 98 THEN p99 ELSE p90 END AS high,
-    nullif(concat_ws(
-        ' ',
-        CASE WHEN note <> '' THEN upper(note[1]) || rtrim(note[2:], '.') || '.' END,
-        CASE WHEN kind = 'in-season' THEN all_caveats ELSE caveats_out_of_season END
-    ), '') AS caveats
+    CASE WHEN note <> '' THEN upper(note[1]) || rtrim(note[2:], '.') || '.' END AS own_caveat,
+    nullif(concat_ws(' ', own_caveat, messages), '') AS caveats
 FROM (FROM before_season UNION ALL BY NAME FROM in_season UNION ALL BY NAME FROM plans)
 LEFT JOIN of_stocks USING (stock)
 CROSS JOIN shown

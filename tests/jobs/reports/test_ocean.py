@@ -156,7 +156,11 @@ def test_an_export_has_only_the_year_ahead_with_its_warnings(ocean, tmp_path):
     ocean.run("export", tmp_path / "a", "--stock", STOCK)
     assert frictionless.validate(tmp_path / "a" / "datapackage.json").valid
     package = json.loads((tmp_path / "a" / "datapackage.json").read_text())
-    assert [each["name"] for each in package["resources"]] == ["spatial_plans", "spatial_skill"]
+    assert [each["name"] for each in package["resources"]] == [
+        "summary",
+        "spatial_plans",
+        "spatial_skill",
+    ]
     rows = list(csv.DictReader((tmp_path / "a/spatial_plans.csv").read_text().splitlines()))
     assert {(row["year"], row["plan"]) for row in rows} == {
         ("1988", "as last fished"),
