@@ -5,6 +5,7 @@ the file can be neither renamed nor deleted. So every rename and deletion is mad
 """
 
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -16,12 +17,26 @@ _PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.6)
 # Windows' codes for denied access, a sharing violation, a lock violation, and a folder that is not
 # empty, as one is while the deletion of a file in it is pending.
 _MAY_PASS = (5, 32, 33, 145)
+# These are Linux's own constants.
+_AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
 
 def replace(source: Path, target: Path, *, wait: bool = True) -> Path:
     """Rename a file or a folder, in place of any file of the new name, and return that name."""
     _attempt(lambda: source.replace(target), wait)
     return target
+
+
+def exchange(one: Path, other: Path) -> bool:
+    """Let two folders change places in one step, and return whether the system could."""
+    if sys.platform != "linux":
+        return False
+    import ctypes
+
+    rename = getattr(ctypes.CDLL(None), "renameat2", None)
+    if rename is None:
+        return False
+    return bool(rename(_AT_FDCWD, bytes(one), _AT_FDCWD, bytes(other), _RENAME_EXCHANGE) == 0)
 
 
 def delete(path: Path, *, wait: bool = True) -> None:

@@ -60,7 +60,12 @@ def _files_of_latest(folder: Path) -> set[str]:
 
 
 def _swap(new: Path, folder: Path) -> None:
-    """Put the new folder in the old one's place, so that no reader finds files of two runs."""
+    """Put the new folder in the old one's place, so that no reader finds files of two runs.
+
+    Where that takes two steps, there is a moment with no folder at all.
+    """
+    if file_moves.exchange(new, folder):
+        return
     old = folder.with_name(f".{folder.name}.old")
     file_moves.discard_folder(old)
     try:

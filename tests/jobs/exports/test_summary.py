@@ -106,5 +106,6 @@ def test_latest_stays_whole_if_it_cannot_be_replaced(refreshed, monkeypatch, hel
     refreshed.load(returns_csv(STOCK, [500], 2012))
     refreshed.run("refresh")
     monkeypatch.setattr(file_moves, "replace", replace)
+    monkeypatch.setattr(file_moves, "exchange", lambda *folders: False)  # As on Windows.
     assert "out of date" in refreshed.run("export", "--latest", expect=1).err
     assert latest_summary(refreshed)["year"] == 2012
