@@ -1,3 +1,4 @@
+import gc
 import json
 import math
 import os
@@ -13,13 +14,18 @@ from hypothesis import settings
 
 from cli.main import main
 from jobs.shared import workers
-from tests.databases import ANALYST, attached
+from tests.databases import ANALYST, attached, lighten
 from tests.samples import CASES, ROOT, blocks
 from warehouse import shells
 from warehouse.workspace import OFFLINE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The modules and the tests live to the end, so they need never be searched for garbage."""
+    gc.freeze()
 
 
 @dataclass
@@ -94,10 +100,14 @@ def _terminal(monkeypatch):
     monkeypatch.setattr(shells, "users_shell", lambda: shells.Shell.SH)
 
 
+def _tests_the_store(request):
+    """These tests have a store that is made and opened just as the product's is."""
+    return request.path.parent.name in ("store", "releases", "windows")
+
+
 @pytest.fixture(autouse=True)
 def _quick_opening(request, monkeypatch):
-    """The tests of the store itself, and of released stores, open it just as the product does."""
-    if request.path.parent.name not in ("store", "releases"):
+    if not _tests_the_store(request):
         monkeypatch.setattr("warehouse.store.database.connect", attached)
 
 
@@ -116,7 +126,7 @@ def made_once(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
-    def make(name, *commands, settings=None):
+    def make(name, *commands, settings=None, light=True):
         root, finished = shared / name, shared / f"{name}.finished"
         with FileLock(shared / f"{name}.lock"):
             if not finished.exists():
@@ -127,6 +137,8 @@ def made_once(tmp_path_factory):
                     with pytest.raises(SystemExit) as stop:
                         main(["-w", str(root), *(a.format(root=root) for a in arguments)])
                     assert not stop.value.code
+                if light:
+                    lighten(root)
                 finished.touch()
         return root
 
@@ -140,12 +152,13 @@ def empty_workspace(made_once):
 
 @pytest.fixture(scope="session")
 def demo_workspace(made_once):
-    return made_once("demo", ["demo", "{root}"])
+    return made_once("demo", ["demo", "{root}"], light=False)
 
 
 @pytest.fixture
-def user(empty_workspace, tmp_path, capsys):
-    return User(shutil.copytree(empty_workspace, tmp_path / "workspace"), capsys)
+def user(request, made_once, empty_workspace, tmp_path, capsys):
+    root = made_once("new", ["init"], light=False) if _tests_the_store(request) else empty_workspace
+    return User(shutil.copytree(root, tmp_path / "workspace"), capsys)
 
 
 @pytest.fixture

@@ -6,7 +6,8 @@ from functools import cache
 import duckdb
 
 from warehouse.store import connections
-from warehouse.workspace import OFFLINE, identity_of
+from warehouse.store.publishing import publish
+from warehouse.workspace import OFFLINE, Workspace, identity_of
 
 
 class Analyst:
@@ -38,6 +39,21 @@ def _running_duckdb():
     return duckdb.connect(config=OFFLINE)
 
 
+def lighten(root):
+    """Rewrite a workspace's store in a later storage version, in which it is a fifth of the size.
+
+    The product's version keeps 3 kB of statistics for each column, even of an empty table. Every
+    command that writes would read, write, copy and checksum them.
+    """
+    workspace = Workspace(root)
+    copy = workspace.store_folder / "light.duckdb"
+    with connections.connect(workspace.store) as db:
+        db.execute(f"ATTACH '{copy}' AS light (STORAGE_VERSION 'v1.4.0')")
+        db.execute("COPY FROM DATABASE store TO light; DETACH light")
+    copy.replace(workspace.store)
+    publish(workspace, print)
+
+
 def attached(path):
     """Open a store as `connections.connect` does, but in a DuckDB that is running already."""
     if path.name != "store.duckdb":
@@ -48,7 +64,7 @@ def attached(path):
 @contextmanager
 def _attached_store(path):
     with _running_duckdb().cursor() as db:
-        db.execute(f"ATTACH '{path}' AS store (STORAGE_VERSION 'v1.0.0'); USE store")
+        db.execute(f"ATTACH '{path}' AS store; USE store")
         try:
             yield db
         finally:

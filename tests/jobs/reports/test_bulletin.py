@@ -29,7 +29,7 @@ def browser():
 def example(made_once, demo_workspace):
     """The example's bulletin."""
     report = "-w", str(demo_workspace), "report", "{root}/a.html", "--include-simulated"
-    return made_once("bulletin", report) / "a.html"
+    return made_once("bulletin", report, light=False) / "a.html"
 
 
 @contextmanager

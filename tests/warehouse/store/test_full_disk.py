@@ -51,7 +51,7 @@ for write in (
 @pytest.fixture
 def alder(made_once, tmp_path, capsys):
     (file := tmp_path / "returns.csv").write_text(returns_csv())
-    root = made_once("alder", ["init"], ["import", str(file)], ["refresh"], ["export"])
+    root = made_once("alder", ["init"], ["import", str(file)], ["refresh"], ["export"], light=False)
     return User(shutil.copytree(root, tmp_path / "workspace"), capsys)
 
 
