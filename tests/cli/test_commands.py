@@ -142,6 +142,14 @@ assert not {"pandera", "polars", "pyarrow", "numpy", "scipy"} & set(sys.modules)
     assert (result.returncode, result.stderr) == (0, b"")
 
 
+def test_a_refresh_imports_of_scipy_only_what_every_forecast_needs():
+    script = """
+import sys, jobs.engine.runner
+assert not {"scipy.linalg", "scipy.optimize", "scipy.stats"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 @pytest.mark.parametrize(
     ("value", "unit", "written"),
     [

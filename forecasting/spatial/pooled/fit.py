@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import cho_solve, solve_triangular
-from scipy.optimize import brentq
 from scipy.special import xlogy
 
 from forecasting.arrays import TINY, Bools, Floats
@@ -106,6 +104,8 @@ def fit(model: Model, counts: Counts) -> Posterior:
 
 def _climbed(likelihood: _Likelihood, start: Posterior, enough: float) -> Posterior:
     """Climb by the Gauss–Newton method, halving any step that does not rise."""
+    from scipy.linalg import cho_solve, solve_triangular  # Slow to import, and seldom needed.
+
     point = start.mean
     identity = np.eye(len(point))
     for _ in range(_MOST_STEPS):
@@ -140,4 +140,6 @@ def _size(tags: Floats, expected: Floats, leverages: Floats) -> float:
         return smallest
     if excess(largest) <= 0:
         return largest
+    from scipy.optimize import brentq  # Slow to import, and seldom needed.
+
     return float(brentq(excess, smallest, largest))
