@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -44,6 +44,13 @@ FinalOption = Annotated[bool, typer.Option("--final", help="Mark it final, not d
 SimulatedOption = Annotated[
     bool, typer.Option("--include-simulated", help="Include stocks named as simulated.")
 ]
+
+
+def settings_option(help: str, panel: str | None = None) -> Any:
+    """Declare --settings, which names a file that exists."""
+    return typer.Option(
+        "--settings", metavar="FILE", exists=True, dir_okay=False, help=help, rich_help_panel=panel
+    )
 
 
 def workspace_of(context: typer.Context) -> Workspace:

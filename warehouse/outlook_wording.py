@@ -77,21 +77,6 @@ def leading_comparison(r: Record) -> str:
     return against(r, found[0]) if found else ""
 
 
-def comparison_sentence(r: Record) -> str:
-    """Write "48.6M is 14% below the mean of 2016–25, 56.5M.", or nothing.
-
-    The cycle line follows, since a mean over all lines misleads where they differ.
-    """
-    found = comparisons(r)
-    if not found:
-        return ""
-    sentence = f"{amount(r['point'], r['unit'])} is {against(r, found[0])}."
-    for comparison in found[1:]:
-        if comparison.kind == "cycle" and comparison.years != found[0].years:
-            sentence += f" It is {against(r, comparison)}."
-    return sentence
-
-
 def comparison_rows(r: Record) -> list[tuple[str, str, str, str]]:
     """Return the rows of a table under `COMPARISON_HEADINGS`."""
     return [

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 from typing import Any
@@ -35,6 +36,13 @@ def worker_pool(workers: int) -> Iterator[ProcessPoolExecutor]:
                 if worker.is_alive():
                     worker.kill()
             raise
+
+
+def withhold_interrupts_from_thread() -> None:
+    """Keep Ctrl-C from every program that this thread starts, such as the notify program."""
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()  # Starting it later would lift the block.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
 class _Worker(SpawnProcess):

@@ -19,6 +19,7 @@ from cli.options import (
     StockOption,
     YearOption,
     as_wrong_usage,
+    settings_option,
     workspace_of,
 )
 from cli.reading_options import read_options, takes_reading_options
@@ -78,15 +79,7 @@ def forecast(
         ),
     ] = None,
     settings_file: Annotated[
-        Path | None,
-        typer.Option(
-            "--settings",
-            metavar="FILE",
-            exists=True,
-            dir_okay=False,
-            help="A file of settings, like salmoncast.toml.",
-            rich_help_panel=_WITH_FILES,
-        ),
+        Path | None, settings_option("A file of settings, like salmoncast.toml.", _WITH_FILES)
     ] = None,
     *,
     reading: Mapping[str, Any],

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import DONE_IN_PART, Format, FormatOption, workspace_of
+from cli.options import DONE_IN_PART, Format, FormatOption, settings_option, workspace_of
 from cli.views import trial as views
 from cli.views.terminal import say, show
 from warehouse.interval import Interval
@@ -23,14 +23,7 @@ def what_if(
         typer.Option(metavar="NAME", help="One stock and its sums. Its keys need no prefix."),
     ] = None,
     settings_file: Annotated[
-        Path | None,
-        typer.Option(
-            "--settings",
-            metavar="FILE",
-            exists=True,
-            dir_okay=False,
-            help="Try this file in place of salmoncast.toml.",
-        ),
+        Path | None, settings_option("Try this file in place of salmoncast.toml.")
     ] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:

@@ -13,6 +13,7 @@ from warehouse.queries import inseason as inseason_queries
 from warehouse.queries import selection as queries
 from warehouse.queries.morning import morning
 from warehouse.queries.published import Rows
+from warehouse.store.declarations import IN_SEASON_TABLES
 
 
 def show_season(
@@ -40,7 +41,7 @@ def show_season(
         tag_views.under_the_cap(advice, interval, every_week=stock is not None)
     print_caveats(queries.caveats(db, current))
     if is_latest:
-        in_season = "table_name IN ('tag_catches', 'test_fishery', 'daily_counts')"
+        in_season = f"table_name IN {IN_SEASON_TABLES}"
         hidden = {r["stock"] for r in rows.records()} - {r["stock"] for r in records}
         for advisory in queries.advisories(db, stock, in_season, but=hidden):
             paragraph(f"! {advisory}", "  ")

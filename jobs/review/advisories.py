@@ -17,6 +17,7 @@ from warehouse.queries.published import fetch
 from warehouse.spelling import name_key
 from warehouse.sql_files import read_sql
 from warehouse.store.database import has_rows
+from warehouse.store.declarations import IN_SEASON_TABLES
 from warehouse.wording import share_in_words, some_of
 
 _NAMES_LISTED = 3
@@ -78,9 +79,7 @@ def _of_parts(db: DuckDBPyConnection, settings: Settings, found: Sequence[Row]) 
         "FROM advisories_history WHERE replaced_by IS NULL AND task <> 'advisories' ORDER BY ALL",
     )
     of_yearly_records = [
-        row
-        for row in (*others.records(), *found)
-        if row["table_name"] not in ("tag_catches", "test_fishery", "daily_counts")
+        row for row in (*others.records(), *found) if row["table_name"] not in IN_SEASON_TABLES
     ]
     names = stock_names(db, settings)
     sums = Sums.read(db, settings)

@@ -2,13 +2,11 @@
 
 import logging
 import signal
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from logging.handlers import RotatingFileHandler
-from multiprocessing import resource_tracker
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -26,6 +24,7 @@ from jobs.service.outbox import deliver
 from jobs.shared.progress import in_silence
 from schemas.settings.operation import Schedule
 from warehouse.errors import UserError
+from warehouse.processes import withhold_interrupts_from_thread
 from warehouse.queries import duties
 from warehouse.queries.claims import doubts_of
 from warehouse.queries.currency import LAST_REFRESH
@@ -84,7 +83,7 @@ def run_scheduler(workspace: Workspace) -> None:
         for fault in undeliverable(workspace):
             log.warning(fault)
 
-    executor = ThreadPoolExecutor(1, {"initializer": _shield_from_interrupts})
+    executor = ThreadPoolExecutor(1, {"initializer": withhold_interrupts_from_thread})
     scheduler = BackgroundScheduler(timezone=UTC, executors={"default": executor})
     with lock:
         workspace.scheduled.mkdir(exist_ok=True)
@@ -140,16 +139,6 @@ def _leave_for_status(workspace: Workspace, due: datetime) -> None:
     if noted is None or noted.isoformat() != due.isoformat():
         with suppress(OSError):
             duties.note_next_run(workspace, due)
-
-
-def _shield_from_interrupts() -> None:
-    """Block Ctrl-C in this thread, and so in each process that it starts, from its first moment.
-
-    A terminal sends it to the workers, the readers of files and the notify program too.
-    """
-    if sys.platform != "win32":
-        resource_tracker.ensure_running()  # Starting it later would lift the block.
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
 def _changed_schedule(workspace: Workspace, current: Schedule) -> Schedule | None:

@@ -10,21 +10,25 @@ import schemas
 _VIEWS = Path(__file__).parents[1] / "views"
 # The row of `jobs` that holds the version of the program behind the current results.
 PROGRAM_ROW = "the program"
+# An advisory about one of these concerns only a season. A view names them as $in_season_tables.
+IN_SEASON_TABLES = ("tag_catches", "test_fishery", "daily_counts")
 
 
 @cache
 def view_text(name: str) -> str:
     """The query of a view that has a file, and otherwise nothing."""
     file = _VIEWS / f"{name}.sql"
-    return file.read_text("utf-8") if file.exists() else ""
+    text = file.read_text("utf-8") if file.exists() else ""
+    return text.replace("$in_season_tables", str(IN_SEASON_TABLES))
 
 
 @cache
 def layout_hash() -> str:
     """A hash of all that the layout is made from, which is far quicker than making it."""
     tables = sorted(Path(schemas.__file__).parent.glob("*.py"))
-    files = (*tables, *sorted(_VIEWS.glob("*.sql")), Path(__file__).with_name("layout.py"))
-    text = "".join(file.read_text("utf-8") for file in files)
+    views = (view_text(file.stem) for file in sorted(_VIEWS.glob("*.sql")))
+    layout = Path(__file__).with_name("layout.py").read_text("utf-8")
+    text = "".join([*(file.read_text("utf-8") for file in tables), *views, layout])
     return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -8,7 +8,7 @@ UNION ALL
 
 SELECT
     coalesce(advisories.stock, tagged.stock), message,
-    table_name IN ('tag_catches', 'test_fishery', 'daily_counts'), coalesce(flagged, false), false,
+    table_name IN $in_season_tables, coalesce(flagged, false), false,
     coalesce(flagged OR is_warning, false)
 FROM advisories
 LEFT JOIN (SELECT DISTINCT stock FROM inseason_forecasts WHERE quantity = 'marine_survival') AS tagged

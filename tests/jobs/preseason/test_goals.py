@@ -12,7 +12,7 @@ from forecasting.preseason.surplus import Surplus, chance_of_none
 from forecasting.scales import Scale
 from schemas.results import QUANTILE_COLUMNS
 from tests.samples import FISH, ROOT, returns_csv
-from warehouse.outlook_wording import comparison_sentence, difference
+from warehouse.outlook_wording import difference, leading_comparison
 from warehouse.wording import span
 
 QUANTILES = ", ".join(QUANTILE_COLUMNS)
@@ -43,7 +43,7 @@ def test_a_sum_has_no_surplus_only_if_no_part_has():
 def test_a_comparison_is_said_in_percent():
     r = dict.fromkeys(["cycle_years", "record_years", "record_mean", "last_year"])
     r |= {"point": 48.6e6, "unit": "fish", "recent_mean": 56.5e6, "recent_years": "2016–25"}
-    assert comparison_sentence(r) == "48.6M is 14% below the mean of 2016–25, 56.5M."
+    assert leading_comparison(r) == "14% below the mean of 2016–25, 56.5M"
     assert [difference(point, 100) for point in (0.1, 100.2, 150, 230)] == [
         "over 99% below",
         "level with",
