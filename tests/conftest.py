@@ -17,10 +17,16 @@ from jobs.shared import workers
 from tests.databases import ANALYST, attached, lighten
 from tests.samples import CASES, ROOT, blocks
 from warehouse import shells
-from warehouse.workspace import OFFLINE
+from warehouse.loading.inbox import settled
+from warehouse.workspace import OFFLINE, Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """Collecting the tests makes many objects and little garbage."""
+    gc.set_threshold(100_000)
 
 
 def pytest_collection_finish():
@@ -106,9 +112,19 @@ def _tests_the_store(request):
 
 
 @pytest.fixture(autouse=True)
-def _quick_opening(request, monkeypatch):
+def _quick_store(request, monkeypatch, empty_workspace):
     if not _tests_the_store(request):
+        light_store = Workspace(empty_workspace).store.read_bytes
+        monkeypatch.setattr("warehouse.store.creation.empty_store", light_store)
+        monkeypatch.setattr("warehouse.store.database.empty_store", light_store)
         monkeypatch.setattr("warehouse.store.database.connect", attached)
+
+
+@pytest.fixture(autouse=True)
+def _no_waiting_for_files(monkeypatch):
+    """A test has finished writing its files before it refreshes."""
+    for module in ("warehouse.loading.inbox", "warehouse.fetching.sources"):
+        monkeypatch.setattr(f"{module}.settled", lambda paths, seconds: settled(paths, 0))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -121,7 +137,7 @@ def _one_process():
 
 
 @pytest.fixture(scope="session")
-def made_once(tmp_path_factory):
+def made_once(tmp_path_factory, _one_process):
     """Make a workspace by commands, once for all the test processes."""
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base

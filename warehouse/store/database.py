@@ -99,6 +99,8 @@ def transaction(db: DuckDBPyConnection, *, commit: bool = True) -> Iterator[None
 
 
 def insert(db: DuckDBPyConnection, table_name: str, rows: pl.DataFrame) -> None:
+    if rows.is_empty():
+        return
     db.register("new_rows", rows)
     db.execute(f"INSERT INTO {table_name} BY NAME FROM new_rows")
     db.unregister("new_rows")

@@ -46,8 +46,7 @@ def current_workspace(made_once, tmp_path_factory):
 
 
 @pytest.fixture
-def user(current_workspace, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("warehouse.loading.inbox.settled", lambda paths, seconds: paths)
+def user(current_workspace, tmp_path, capsys):
     return User(shutil.copytree(current_workspace, tmp_path / "workspace"), capsys)
 
 

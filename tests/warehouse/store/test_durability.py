@@ -1,3 +1,4 @@
+import os
 import subprocess
 
 import pytest
@@ -24,6 +25,7 @@ def test_a_write_that_fails_as_on_a_full_disk_loses_nothing(user, limit):
     failed = subprocess.run(
         [SALMONCAST, "-w", user.root, "refresh"],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},  # Python would keep a cut-off file.
         capture_output=True,
         text=True,
     )
