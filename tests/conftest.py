@@ -29,6 +29,11 @@ def pytest_configure():
     gc.set_threshold(100_000)
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time, and the test processes must agree on each test's name."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_collection_finish():
     """The modules and the tests live to the end, so they need never be searched for garbage."""
     gc.freeze()
