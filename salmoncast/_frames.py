@@ -59,7 +59,7 @@ def _with_plain_columns(frame: Any) -> Any:
         frame = frame.stack(named).dropna(how="all")
     if not hasattr(frame, "columns"):
         is_by_age = any(re.search("(?i)age", str(level)) for level in named)
-        return frame.rename("fish" if is_by_age else "value")
+        return frame.to_frame("fish" if is_by_age else "value")
     if frame.columns.nlevels > 1:
         return frame.set_axis([" ".join(map(str, each)) for each in frame.columns], axis=1)
     return frame

@@ -132,11 +132,11 @@ def test_sites_add_up_or_serve_as_indices_as_the_settings_say(user):
     years = range(2014, 2021)
     weir, upstream = counts(years), counts(years, (7, 20), seed=2)
     catch = {day: n for day, n in counts(years, seed=1).items() if day.day % 3 == 0}
-    user.load(HEADER + rows(weir) + rows(catch, "Catch") + rows(upstream, "Tower"))
+    user.load(HEADER + rows(weir) + rows(catch, "Net") + rows(upstream, "Tower"))
     user.run("refresh")
     assert "are added up" in messages(user)
     assert "zero_when_absent" in messages(user)
-    user.set('stocks.Alder.in_season = { sites = ["weir", "Catch"], zero_when_absent = ["Catch"] }')
+    user.set('stocks.Alder.in_season = { sites = ["weir", "Net"], zero_when_absent = ["Net"] }')
     user.run("refresh")
     assert yearly(user) == totals(weir, catch)
     assert messages(user) == ""

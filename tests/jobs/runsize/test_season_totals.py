@@ -24,7 +24,7 @@ def test_gaps_lumps_and_missed_ends_give_one_total_or_none(user):
     assert last_forecast["Pulled"] == pytest.approx(28_916, rel=0.1)
     assert record["Late", 2026] == (pytest.approx(28_435, rel=0.05), False)
     assert last_forecast["Late"] == pytest.approx(record["Late", 2026][0])
-    assert all("give no total" in said[stock] for stock in ("Pulled", "Late"))
+    assert all("has no total" in said[stock] for stock in ("Pulled", "Late"))
     assert not user.sql("FROM annual_series WHERE year = 2026")
 
     assert record["Case 09", 2024] == (pytest.approx(11_989), True)
