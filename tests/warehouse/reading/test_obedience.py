@@ -155,3 +155,8 @@ def test_where_keeps_any_of_a_columns_values_and_refuses_one_that_no_row_has(use
     assert '"Moss", "Tarn", "Yew"' in user.load(text, "--where", "stock=Mos", expect=1).err
     user.load(text, "--where", "stock=moss", "--where", "stock=Yew")
     assert user.value("SELECT sum(fish) FROM returns") == 5
+
+
+def test_fish_at_a_site_are_offered_as_daily_counts(user):
+    user.obey(user.load("Date,Passage\n2025-07-01,40\n", *M, "--set", "site=Weir", expect=1).err)
+    assert user.sql("SELECT site, fish FROM daily_counts") == [("Weir", 40)]
