@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from duckdb import DuckDBPyConnection
+
 from jobs.engine import one_off
 from jobs.shared.progress import in_silence
 from salmoncast._errors import NoForecastError, SettingsError, WorkspaceError, raising, warn
@@ -14,8 +16,6 @@ from salmoncast._inputs import OPTIONS, Data, Source, plain, sources, unknown
 from salmoncast._results import Results
 from schemas.settings import Settings, StockSettings
 from warehouse import file_moves
-from warehouse.queries.published import open_published
-from warehouse.queries.selection import select
 from warehouse.settings_changes import is_of_a_stock, with_values
 from warehouse.store.creation import create_workspace
 from warehouse.store.database import open_store
@@ -46,11 +46,15 @@ def forecast(
     with raising(SettingsError):
         text = one_off.settings_in(Path(settings).expanduser() if settings else None)
 
-    results = Results(Workspace(Path(tempfile.mkdtemp(prefix="salmoncast-"))))
-    discard = weakref.finalize(results, file_moves.discard_folder, results._workspace.root)
+    workspace = Workspace(Path(tempfile.mkdtemp(prefix="salmoncast-")))
+    results = Results(workspace)
+    discard = weakref.finalize(results, file_moves.discard_folder, workspace.root)
     try:
-        results._notes = _load(results._workspace, tables, stock)
-        _refresh(results._workspace, stock, text, values)
+        with raising(WorkspaceError):
+            create_workspace(workspace, warn)
+            with open_store(workspace, "refresh", warn) as db:
+                results._notes = _load(db, tables, stock)
+                _refresh(db, workspace, stock, text, values)
     except BaseException:
         discard()  # A notebook keeps its last traceback, and so the results, alive.
         raise
@@ -64,24 +68,25 @@ def _check_names(values: dict[str, Any]) -> None:
             raise unknown(name, "setting or option", known)
 
 
-def _load(workspace: Workspace, tables: list[Source], stock: str | None) -> list[str]:
+def _load(db: DuckDBPyConnection, tables: list[Source], stock: str | None) -> list[str]:
     names = [t.contents.stem if isinstance(t.contents, Path) else "Unnamed" for t in tables]
     manner = one_off.manner_of(names, stock)
-    with raising(WorkspaceError):
-        create_workspace(workspace, warn)
-        with open_store(workspace, "import", warn) as db:
-            return [line for table in tables for line in table.load(db, manner)]
+    return [line for table in tables for line in table.load(db, manner)]
 
 
-def _refresh(workspace: Workspace, stock: str | None, text: str, values: dict[str, Any]) -> None:
+def _refresh(
+    db: DuckDBPyConnection,
+    workspace: Workspace,
+    stock: str | None,
+    text: str,
+    values: dict[str, Any],
+) -> None:
     with raising(SettingsError):
         try:
             run = one_off.refresh_once(
-                workspace, stock, lambda meant: with_values(text, values, meant), in_silence, warn
+                db, workspace, stock, lambda meant: with_values(text, values, meant), in_silence
             )
         except one_off.NothingForecastError as error:
             raise NoForecastError(str(error)) from None
-        with open_published(workspace) as db:
-            select(db, stock, None)  # This refuses a stock that the data do not have.
     for message in run.warnings:
         warn(message)

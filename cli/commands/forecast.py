@@ -25,7 +25,6 @@ from cli.options import (
 from cli.reading_options import read_options, takes_reading_options
 from cli.views import ocean_harvest as harvest_views
 from cli.views.forecasts import show_forecasts
-from cli.views.progress import progress
 from cli.views.records import grouped
 from cli.views.season import show_season
 from cli.views.terminal import say, show
@@ -34,9 +33,8 @@ from warehouse.queries import ocean_harvest
 from warehouse.queries import preseason as preseason_queries
 from warehouse.queries import selection as queries
 from warehouse.queries.frames import Frame, frame_query
-from warehouse.queries.published import fetch, open_published
+from warehouse.queries.published import fetch
 from warehouse.queries.recorded_settings import recorded_interval
-from warehouse.workspace import Workspace
 
 _WITH_FILES = "With files"
 
@@ -112,11 +110,10 @@ def forecast(
 
     options = read_options(**reading)
     with forecast_once(context, files, options, stock, settings_file, changes or []) as made:
-        with open_published(made.workspace) as db:
-            _show_all(db, asked)
-            _draw(db, asked, chart, None)
-            if report:
-                _write_report(db, made.workspace, report, stock)
+        _show_all(made.db, asked)
+        _draw(made.db, asked, chart, None)
+        if report:
+            made.write_report(report, stock)
         made.say_how_to_keep()
     raise typer.Exit(DONE_IN_PART if made.run.failures else 0)
 
@@ -156,8 +153,8 @@ def _show_all(db: DuckDBPyConnection, asked: _Asked) -> None:
     if asked.rows or asked.format is not Format.TABLE:
         _show_preseason(db, asked, None)
         return
-    stocks = db.execute("SELECT DISTINCT stock FROM summary").fetchall()
-    stock = stocks[0][0] if len(stocks) == 1 and not asked.stock else asked.stock
+    stocks = queries.stocks_with_forecasts(db)
+    stock = stocks[0] if len(stocks) == 1 and not asked.stock else asked.stock
     selection = queries.select(db, stock, asked.year)
     interval = recorded_interval(db)
     detailed = asked.all_models or asked.everything
@@ -195,17 +192,3 @@ def _draw(db: DuckDBPyConnection, asked: _Asked, file: Path | None, kind: str | 
 
         save_chart(lone_chart(db, asked.stock, kind), file)
         say(f"Wrote {file}.")
-
-
-def _write_report(
-    db: DuckDBPyConnection, workspace: Workspace, file: Path, stock: str | None
-) -> None:
-    from jobs.issuing.issue import Issue, issue_cautions, spelled_stocks
-    from jobs.reports.report import write_report
-
-    stocks = spelled_stocks(db, [stock] if stock else [])
-    cautions = issue_cautions(db, workspace, False, say)
-    issue = Issue(stocks, with_simulated=True, cautions=cautions)
-    if remark := write_report(db, workspace, file, issue, progress=progress):
-        say(remark)
-    say(f"Wrote {file}.")

@@ -2,8 +2,11 @@
 
 import sys
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
+
+from duckdb import DuckDBPyConnection
 
 from cli.views.progress import report_load
 from cli.views.questions import answer_to
@@ -14,14 +17,12 @@ from warehouse.loading.loads import Manner, load_file
 from warehouse.reading.offers import Offer, QuestionError
 from warehouse.reading.options import ReadOptions
 from warehouse.shells import command_line
-from warehouse.store.database import open_store
-from warehouse.workspace import Workspace
 
 
 class ImportSession:
     def __init__(
         self,
-        workspace: Workspace,
+        open_store: Callable[[], AbstractContextManager[DuckDBPyConnection]],
         manner: Manner,
         command: Sequence[str],
         *,
@@ -33,7 +34,7 @@ class ImportSession:
         """
         self._all_together = all_together
         self._files: Sequence[Path] = ()
-        self._workspace = workspace
+        self._open_store = open_store
         self._command = command
         self._manner = manner
         self._is_attended = sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
@@ -57,7 +58,7 @@ class ImportSession:
     ) -> QuestionError | None:
         if not waiting:
             return None
-        with open_store(self._workspace, "import", say) as db:
+        with self._open_store() as db:
             while waiting:
                 path, options = waiting[0]
                 try:

@@ -58,6 +58,7 @@ def import_files(
     from cli.commands.import_session import ImportSession
     from warehouse.loading.loads import Manner
     from warehouse.reading import plan_file
+    from warehouse.store.database import open_store
 
     options = read_options(**reading).with_more({"replace": _column_names(replace), "force": force})
     files = [path for pattern in files for path in expanded(pattern)]
@@ -65,7 +66,9 @@ def import_files(
         _check_can_save(save_plan, files)
     command = [*(["-w", str(context.obj)] if context.obj else []), "import"]
     manner = Manner(dry_run, is_shared=len(files) > 1, fresh=fresh)
-    session = ImportSession(workspace_of(context), manner, command)
+    session = ImportSession(
+        lambda: open_store(workspace_of(context), "import", say), manner, command
+    )
     loads = session.load(files, options)
     if save_plan and loads and loads[0].plan:
         plan_file.save_plan(loads[0].plan, save_plan)

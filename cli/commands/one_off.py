@@ -1,13 +1,14 @@
-"""The temporary workspace of `forecast FILE`, and how to make a lasting one like it."""
+"""The temporary store of `forecast FILE`, and how to make a workspace that gives the same."""
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from itertools import count, groupby
 from pathlib import Path
 
 import typer
+from duckdb import DuckDBPyConnection
 
 from cli.commands.import_session import ImportSession
 from cli.options import workspace_of
@@ -21,7 +22,7 @@ from warehouse.file_patterns import expanded
 from warehouse.reading.options import ReadOptions
 from warehouse.settings_changes import changed
 from warehouse.shells import command_line
-from warehouse.store.creation import create_workspace
+from warehouse.store.database import scratch_store
 from warehouse.workspace import Workspace, printable
 
 
@@ -29,12 +30,23 @@ from warehouse.workspace import Workspace, printable
 class Made:
     """`imports` are the arguments that load the files again. `settings` are lines of TOML."""
 
+    db: DuckDBPyConnection
     workspace: Workspace
     run: Run
     imports: Sequence[Sequence[str]]
     settings: str
     settings_file: Path | None
     is_beside_a_workspace: bool
+
+    def write_report(self, file: Path, stock: str | None) -> None:
+        from jobs.issuing.issue import Issue, spelled_stocks
+        from jobs.reports.report import write_report
+
+        stocks = spelled_stocks(self.db, [stock] if stock else [])
+        issue = Issue(stocks, with_simulated=True, cautions=self.run.failures)
+        if remark := write_report(self.db, self.workspace, file, issue, progress=progress):
+            say(remark)
+        say(f"Wrote {file}.")
 
     def say_how_to_keep(self) -> None:
         folder = _new_folder_name()
@@ -63,7 +75,10 @@ def forecast_once(
     settings_file: Path | None,
     changes: Sequence[str],
 ) -> Iterator[Made]:
-    """Load the files into a workspace that lasts for this block, and refresh it."""
+    """Load the files into a store that lasts for this block, and refresh it.
+
+    Nobody else reads it, so no time is spent on saving or publishing it.
+    """
     files = [path for pattern in patterns for path in expanded(pattern)]
     text = one_off.settings_in(settings_file)
     new_lines = ""
@@ -74,15 +89,15 @@ def forecast_once(
         new_lines = edit.new_lines
         return edit.text
 
-    with file_moves.scratch_folder() as folder:
+    with file_moves.scratch_folder() as folder, scratch_store() as db:
         workspace = Workspace(folder)
-        create_workspace(workspace, say)
         manner = one_off.manner_of([printable(path.stem) for path in files], stock)
         command = ["forecast", *_other_arguments(stock, settings_file, changes)]
-        loads = ImportSession(workspace, manner, command, all_together=True).load(files, options)
+        session = ImportSession(lambda: nullcontext(db), manner, command, all_together=True)
+        loads = session.load(files, options)
         if len(loads) < len(files):
             raise UserError("No forecast was made.")
-        run = one_off.refresh_once(workspace, stock, settings_for, progress, say)
+        run = one_off.refresh_once(db, workspace, stock, settings_for, progress)
         for message in (*run.warnings, *run.failures):
             say(message)
         say("")
@@ -90,7 +105,7 @@ def forecast_once(
             [str(path), *load.recorded_arguments] for path, load in zip(files, loads, strict=True)
         ]
         is_beside = workspace_of(context).store.exists()
-        yield Made(workspace, run, _joined(imports), new_lines, settings_file, is_beside)
+        yield Made(db, workspace, run, _joined(imports), new_lines, settings_file, is_beside)
 
 
 def _other_arguments(stock: str | None, file: Path | None, changes: Sequence[str]) -> list[str]:

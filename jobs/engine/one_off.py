@@ -1,4 +1,4 @@
-"""Forecasts that are not kept. They are made in a temporary workspace, just as in any other."""
+"""Forecasts that are not kept. They are made in a temporary store, just as in a workspace's."""
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -11,11 +11,10 @@ from jobs.shared.progress import Progress
 from schemas.settings import Settings
 from warehouse.errors import UserError
 from warehouse.loading.loads import Manner
-from warehouse.queries.selection import advisories, skipped_models
+from warehouse.queries.selection import advisories, select, skipped_models, stocks_with_forecasts
 from warehouse.settings_changes import with_values
 from warehouse.settings_file import parse_settings_from
 from warehouse.spelling import name_key
-from warehouse.store.database import Say, has_rows, open_store
 from warehouse.wording import some_of, words
 from warehouse.workspace import Workspace, read_settings
 
@@ -52,27 +51,25 @@ def settings_in(file: Path | None) -> str:
 
 
 def refresh_once(
+    db: DuckDBPyConnection,
     workspace: Workspace,
     stock: str | None,
     settings_for: Callable[[str | None], str],
     progress: Progress,
-    say: Say,
 ) -> Run:
     """Forecast from what was loaded, or else raise the reasons why there is no forecast.
 
     `settings_for` returns the settings, given the stock that a stock's own keys are meant for.
     That is `stock`, or else the only one that was loaded.
     """
-    with open_store(workspace, "refresh", say) as db:
-        text = settings_for(_stock_meant(db, stock))
-        settings = parse_settings_from(text, None)
-        workspace.settings.write_text(text, encoding="utf-8")
-        run = refresh(db, workspace, progress, offline=True, settle_seconds=0)
-        run.warnings += _about_covariates(db, settings)
-        if not has_rows(db, "summary"):
-            raise NothingForecastError(
-                "\n".join(["No forecast could be made.", *_reasons(db, run)])
-            )
+    text = settings_for(_stock_meant(db, stock))
+    settings = parse_settings_from(text, None)
+    workspace.settings.write_text(text, encoding="utf-8")
+    run = refresh(db, workspace, progress, offline=True, settle_seconds=0)
+    run.warnings += _about_covariates(db, settings)
+    if not stocks_with_forecasts(db):
+        raise NothingForecastError("\n".join(["No forecast could be made.", *_reasons(db, run)]))
+    select(db, stock, None)  # This refuses a stock that the data do not have.
     return run
 
 

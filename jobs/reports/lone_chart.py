@@ -18,6 +18,7 @@ from jobs.reports.findings import Findings, findings, where
 from warehouse.caution_wording import cautions
 from warehouse.errors import UserError
 from warehouse.queries.recorded_settings import recorded_text
+from warehouse.queries.selection import stocks_with_forecasts
 from warehouse.settings_file import parse_settings
 from warehouse.wording import some_of
 from warehouse.workspace import write_whole
@@ -61,8 +62,7 @@ def save_chart(spec: Record, file: Path) -> None:
 
 
 def _findings_of(db: DuckDBPyConnection, stock: str | None) -> Findings:
-    query = "SELECT DISTINCT stock FROM summary ORDER BY stock"
-    with_results = [name for (name,) in db.execute(query).fetchall()]
+    with_results = stocks_with_forecasts(db)
     if stock is None and len(with_results) > 1:
         raise UserError(f"A chart is of one stock. Name one of: {some_of(with_results)}.")
     names = spelled_stocks(db, [stock]) if stock else with_results

@@ -70,7 +70,8 @@ def test_the_command_python_and_the_workspace_that_it_suggests_agree(here):
     ages, counts = simulated_ages(), simulated_counts()
     ages.write_csv("ages.csv")
     counts.write_csv("counts.csv")
-    result = salmoncast.forecast(ages, counts, species="chinook", escapement_goal=(1500, 2500))
+    of_chinook = ages, {"set": {"species": "chinook"}}
+    result = salmoncast.forecast(of_chinook, counts, escapement_goal=(1500, 2500))
     ours = {name: without_dates(getattr(result, name).to_dicts()) for name in FRAMES}
     assert all(ours.values())
     assert result.ages["fish"].sum() == pytest.approx(result.forecasts["point"].item())

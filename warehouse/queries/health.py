@@ -17,6 +17,7 @@ from warehouse.queries.inseason import standing_warnings
 from warehouse.queries.published import open_published
 from warehouse.queries.selection import advisories
 from warehouse.queries.status import cautions, freshness
+from warehouse.store.lock import writer_lock
 from warehouse.store.publishing import held_back
 from warehouse.store.soundness import DamagedStoreError, Seal, check_store, is_sound
 from warehouse.wording import counted, warning_sentence
@@ -61,8 +62,6 @@ def _damage_to_store(workspace: Workspace) -> Iterator[str]:
         if own.header == seal.header and not workspace.writing.exists():
             yield str(DamagedStoreError(workspace))
             return
-    from warehouse.store.lock import writer_lock  # Slow to import.
-
     try:
         with writer_lock(workspace, "status", wait=0):
             check_store(workspace)

@@ -112,3 +112,9 @@ def advisory_rows(
                     AND list_contains($but::VARCHAR[], stock) IS NOT true
                 ORDER BY coalesce(has_lapsed, false), sentence"""
     return fetch(db, query, stock=stock, but=list(but))
+
+
+def stocks_with_forecasts(db: DuckDBPyConnection) -> list[str]:
+    query = """SELECT stock FROM forecasts UNION SELECT stock FROM inseason_forecasts
+               UNION SELECT stock FROM spatial_plans WHERE recommended ORDER BY stock"""
+    return [stock for (stock,) in db.execute(query).fetchall()]

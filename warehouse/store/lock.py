@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
-from filelock import FileLock, Timeout
-
 from warehouse.errors import UserError
 from warehouse.workspace import Workspace
 
@@ -21,6 +19,8 @@ class LockedError(UserError):
 @contextmanager
 def writer_lock(workspace: Workspace, purpose: str, wait: float | None = None) -> Iterator[None]:
     """Hold the lock. The system releases it if the process dies, so it is never left stale."""
+    from filelock import FileLock, Timeout  # Slow to import, and a scratch store needs no lock.
+
     lock = FileLock(workspace.store_folder / "writer.lock")
     holder = workspace.store_folder / "writer.txt"
     try:

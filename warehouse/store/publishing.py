@@ -13,6 +13,7 @@ from pathlib import Path
 
 from warehouse import file_moves
 from warehouse.errors import UserError
+from warehouse.store.lock import writer_lock
 from warehouse.store.soundness import DamagedStoreError, Seal, is_sound
 from warehouse.workspace import Workspace
 
@@ -59,8 +60,6 @@ def put_in_place(workspace: Workspace) -> None:
     """
     if not workspace.dated_copies():
         return
-    from warehouse.store.lock import writer_lock  # Slow to import.
-
     with suppress(OSError, UserError):
         if not _is_in_place(workspace.newest_published(), workspace):
             with suppress(FileNotFoundError):
