@@ -7,6 +7,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -133,15 +134,17 @@ def _larkin(history: History, year: int) -> Prediction:
 def _fit_without_positive_slopes(x: Floats, y: Floats) -> tuple[float, Floats, float]:
     """Return the least-squares intercept, slopes and residual sum of squares.
 
-    `x` has the shape (cases, predictors). It is centred, scaled and negated, so that non-negative
-    least squares can be used.
+    `x` has the shape (cases, predictors). Each choice of slopes to hold at zero is tried. scipy's
+    solver would give the same, but importing it takes longer than a stock's whole forecast.
     """
-    from scipy.optimize import nnls  # Slow to import, and only this model needs it.
-
-    centres, size = x.mean(axis=0), x.mean()
-    scaled_slopes, residual_norm = nnls((centres - x) / size, y - y.mean())
-    slopes = -scaled_slopes / size
-    return float(y.mean() - centres @ slopes), slopes, float(residual_norm**2)
+    centres, deviations = x.mean(axis=0), y - y.mean()
+    centred = x - centres
+    choices = np.array(list(product((0.0, 1.0), repeat=x.shape[1])))
+    # A column of zeros gets a slope of zero.
+    slopes = choices * (np.linalg.pinv(centred * choices[:, None, :]) @ deviations)
+    squares = ((deviations - slopes @ centred.T) ** 2).sum(axis=1)
+    best = np.where((slopes <= 0).all(axis=1), squares, np.inf).argmin()
+    return float(y.mean() - centres @ slopes[best]), slopes[best], float(squares[best])
 
 
 def _larkin_coefficients(

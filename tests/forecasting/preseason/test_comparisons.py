@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import nnls
 
 from forecasting.errors import CannotForecastError
 from forecasting.preseason.backtest import backtest
 from forecasting.preseason.combined import pooled
 from forecasting.preseason.history import History
 from forecasting.preseason.models import comparisons, recruitment
+from forecasting.preseason.models.recruitment import _fit_without_positive_slopes
 from forecasting.preseason.skill import model_scores
 from forecasting.scales import Scale
 from forecasting.series import Series
@@ -138,3 +140,13 @@ def test_arima_and_ets_follow_a_trend_in_odd_years_and_do_not_look_ahead():
         text=True,
     )
     assert not done.returncode, done.stderr
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_larkins_bounded_fit_is_scipys_non_negative_least_squares(seed):
+    random = np.random.default_rng(seed)
+    x, y = random.lognormal(10, 1, (15, 4)), random.normal(size=15)
+    expected, norm = nnls(x.mean(axis=0) - x, y - y.mean())
+    _, slopes, squares = _fit_without_positive_slopes(x, y)
+    assert slopes == pytest.approx(-expected, rel=1e-7, abs=1e-15)
+    assert squares == pytest.approx(norm**2)
