@@ -11,13 +11,12 @@ from forecasting.scores import MIN_YEARS_SCORED, losses
 from forecasting.tags.decision import PastSeason, warning_skill
 from jobs.shared.rows import Row
 from jobs.shared.stock_settings import tag_settings
-from jobs.shared.task import Job, Results, Task
+from jobs.shared.task import Results, Task
 from jobs.tags.inputs import costs_of
 from schemas.inseason import INSEASON_SKILL, WARNING_SKILL
 from schemas.results import QUANTILE_COLUMNS
 from schemas.settings import Settings
 from schemas.settings.inseason import TagSettings
-from warehouse.store.database import has_rows
 
 _SCORED = (
     "stock|quantity|unit|model|year|week|as_of|days_from_peak|p[0-9]+|observed"
@@ -41,9 +40,7 @@ def _cases(db: DuckDBPyConnection, table: str, series: str) -> pl.DataFrame:
     return cases
 
 
-def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
-    if not has_rows(db, "inseason_hindcasts", "survival_warnings"):
-        return []
+def plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     hindcasts = _cases(db, "inseason_hindcasts", "stock, quantity")
     warnings = _cases(db, "survival_warnings", "stock")
     return [
@@ -110,6 +107,3 @@ def _score_warnings(warnings: pl.DataFrame, settings: TagSettings) -> Results:
         scores = warning_skill(seasons, settings.opening_week, costs_of(settings))
         rows.append(dict(zip(keys, values, strict=True)) | asdict(scores))
     return {WARNING_SKILL: WARNING_SKILL.frame(rows)}
-
-
-JOB = Job("in-season skill", _plan)

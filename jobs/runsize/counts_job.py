@@ -16,11 +16,10 @@ from jobs.runsize.count_advisories import count_advisories
 from jobs.runsize.estimate_advisories import estimate_advisories
 from jobs.runsize.records import DailyRecord, daily_records, yearly_runs
 from jobs.shared.rows import Row
-from jobs.shared.task import Job, Results, Task
+from jobs.shared.task import Results, Task
 from schemas.counts import COUNTED_DAYS, COUNTED_SEASONS
 from schemas.results import ADVISORIES
 from schemas.settings import Settings
-from warehouse.store.database import has_rows
 
 # A loaded series is of the same fish if it is this close to the totals, in most years and in most
 # of the latest few.
@@ -30,9 +29,7 @@ _LATEST_YEARS = 3
 _PLACES = 6
 
 
-def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
-    if not has_rows(db, "daily_counts"):
-        return []
+def plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     loaded = yearly_runs(db, settings, only_loaded=True)
     tasks = []
     for record in daily_records(db, settings):
@@ -137,6 +134,3 @@ def _days(record: DailyRecord, season: Sites) -> pl.DataFrame:
     return pl.DataFrame(columns).with_columns(
         stock=pl.lit(record.stock), year=season.year, date=record.calendar.dates(season.year, days)
     )
-
-
-JOB = Job("season totals", _plan)

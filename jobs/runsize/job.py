@@ -23,7 +23,7 @@ from jobs.runsize.unusual_seasons import timing_advisories
 from jobs.runsize.updates import update_rows
 from jobs.shared.fits import fit_tables
 from jobs.shared.flags import flag_advisories
-from jobs.shared.task import Job, Results, Task
+from jobs.shared.task import Results, Task
 from schemas.inseason import INSEASON_FORECASTS, INSEASON_HINDCASTS
 from schemas.results import ADVISORIES, SKIPPED_MODELS
 from schemas.runsize import (
@@ -35,15 +35,12 @@ from schemas.runsize import (
 )
 from schemas.settings import Settings
 from schemas.table import Table
-from warehouse.store.database import has_rows
 
 # Some rows of a table. A table may have several such parts.
 _Part = tuple[Table, pl.DataFrame]
 
 
-def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
-    if not has_rows(db, "test_fishery", "daily_counts"):
-        return []
+def plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     return [
         Task(f"{season.year} run of {season.stock}", partial(_compute_in_stages, season))
         for season in stock_seasons(db, settings)
@@ -200,6 +197,3 @@ def _index_summary(season: StockSeason, fishery: str, data: SeasonData) -> pl.Da
             "timing_median": index.median_day,
         }
     return TEST_FISHERY_SEASONS.frame([row])
-
-
-JOB = Job("run size", _plan)

@@ -11,7 +11,7 @@ from forecasting.spatial.fit import fit
 from forecasting.spatial.likelihoods import LIKELIHOODS
 from jobs.shared.rows import Row, listed
 from jobs.shared.stock_settings import of_stock, tag_settings
-from jobs.shared.task import Job, Results, Task, as_results
+from jobs.shared.task import Results, Task, as_results
 from jobs.spatial import rows
 from jobs.spatial.fisheries import placed_fisheries
 from jobs.spatial.inputs import Cohort, cohort, read_cells
@@ -25,11 +25,9 @@ from schemas.table import Table
 _HAS_TAGS = ("counted", "incomplete")
 
 
-def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
+def plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     query = "SELECT stock, natal_region FROM stocks WHERE natal_region NOT NULL"
     stocks = db.execute(query).fetchall()
-    if not stocks:
-        return []
     regions = read_regions(db, placed_fisheries(db, settings))
     efforts = read_effort(db, regions)
     tasks: list[Task] = []
@@ -101,6 +99,3 @@ def _compute(cohort: Cohort, likelihood: str, is_latest: bool, seed: int) -> Res
     shared: Row = {"stock": cohort.stock, "year": cohort.year}
     shared["warning"] = rows.warning(chosen, cohort)
     return as_results({table: [shared | row for row in part] for table, part in tables.items()})
-
-
-JOB = Job("spatial", _plan)

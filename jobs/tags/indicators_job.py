@@ -16,7 +16,7 @@ from forecasting.tags.history import LAST_WEEK, TagHistory
 from forecasting.tags.indicators import contributions, indicator
 from forecasting.tags.model import Assumptions
 from jobs.shared.rows import Row
-from jobs.shared.task import Job, Results, Task, as_results
+from jobs.shared.task import Results, Task, as_results
 from jobs.tags.inputs import tagged_stocks
 from schemas.indicators import INDICATOR_CONTRIBUTIONS
 from schemas.settings import Settings
@@ -40,7 +40,7 @@ class _Season:
     observed: float | None
 
 
-def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
+def plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     sound = set(db.execute(_SOUND_SEASONS).fetchall())
     if not sound:
         return []
@@ -89,6 +89,3 @@ def _summary(survival: Tabulated, observed: float | None, suffix: str) -> Row:
         f"fold_{suffix}": float(quantiles[P95] / quantiles[P05]),
         f"wis_{suffix}": wis,
     }
-
-
-JOB = Job("indicator stocks", _plan)

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from forecasting.tags.backtest import forecast_season, season_inputs
 from forecasting.tags.removal import MIN_EARLIER_SEASONS
 from jobs.shared.stock_settings import spatial_only
-from jobs.shared.task import Job, Results, Task
+from jobs.shared.task import Results, Task
 from jobs.tags import rows
 from jobs.tags.inputs import Season, TaggedStock, tagged_stocks
 from schemas.fits import TAG_FITS
@@ -22,12 +22,9 @@ from schemas.inseason import (
 )
 from schemas.results import ADVISORIES, SKIPPED_MODELS
 from schemas.settings import Settings
-from warehouse.store.database import has_rows
 
 
-def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
-    if not has_rows(db, "cwt_recoveries"):
-        return []
+def plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     units = dict(db.execute("SELECT fishery, max(unit) FROM effort GROUP BY ALL").fetchall())
     with_natal_region = db.execute("SELECT stock FROM stocks WHERE natal_region NOT NULL")
     spatial_stocks = {name for (name,) in with_natal_region.fetchall()}
@@ -79,6 +76,3 @@ def _compute(season: Season) -> Results:
         ADVISORIES: ADVISORIES.frame(rows.advisories(season, weeks[-1])),
         SKIPPED_MODELS: SKIPPED_MODELS.frame(skipped),
     }
-
-
-JOB = Job("tags", _plan)

@@ -6,18 +6,15 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from jobs.shared.stock_settings import tag_settings
-from jobs.shared.task import Job, Results, Task
+from jobs.shared.task import Results, Task
 from jobs.tags.allowances import with_allowances
 from schemas.results import ADVISORIES
 from schemas.settings import Settings
 from schemas.tags import TAG_SURVIVAL
 from warehouse.sql_files import read_sql
-from warehouse.store.database import has_rows
 
 
-def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
-    if not has_rows(db, "cwt_recoveries"):
-        return []
+def plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     rows = db.sql(read_sql(__file__, "survival")).pl()
     if rows.is_empty():
         return []
@@ -90,6 +87,3 @@ def _compute(rows: pl.DataFrame) -> Results:
         TAG_SURVIVAL: TAG_SURVIVAL.conform(rows.with_columns(outcomes, reason=reason)),
         ADVISORIES: ADVISORIES.frame(advisories),
     }
-
-
-JOB = Job("tag survival", _plan)

@@ -14,7 +14,7 @@ from forecasting.spatial.backtest import EXPLOITATION, POOLED, TOTAL, Estimate, 
 from forecasting.spatial.record import OTHER, TERMINAL
 from jobs.shared.rows import Row, joined
 from jobs.shared.stock_settings import of_stock
-from jobs.shared.task import Job, Results, Task, as_results
+from jobs.shared.task import Results, Task, as_results
 from jobs.spatial.harvest import cautions
 from jobs.spatial.harvest.inputs import TaggedStock, tagged_stock
 from jobs.spatial.harvest.plans import Plans, plans_for
@@ -33,12 +33,10 @@ _OUTCOMES = {
 _NO_CATCH = Estimate(0, np.zeros(len(QUANTILE_COLUMNS)))
 
 
-def _plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
+def plan(db: DuckDBPyConnection, settings: Settings) -> list[Task]:
     stocks = db.execute(
         "SELECT stock FROM stocks WHERE natal_region NOT NULL ORDER BY ALL"
     ).fetchall()
-    if not stocks:
-        return []
     waters = read_waters(db, settings)
     names = [fishery.name for fishery in waters.fisheries]
     yearly = waters.effort.group_by("year", "fishery", maintain_order=True).agg(pl.sum("effort"))
@@ -157,6 +155,3 @@ def _plan_rows(
         for outcome, estimate in estimates.items():
             unit = "proportion" if outcome == EXPLOITATION else "fish"
             yield same | {"outcome": names[outcome], "unit": unit} | _figures(estimate)
-
-
-JOB = Job("ocean harvest", _plan)

@@ -3,6 +3,7 @@ import os
 import polars as pl
 import pytest
 
+from jobs.catalog import JOBS
 from jobs.engine import runner, unfinished
 from jobs.preseason import job as preseason
 from jobs.shared import workers
@@ -173,7 +174,9 @@ def test_worker_processes_give_the_same_results(tagged, monkeypatch):
     alone = [tagged.sql(everything.format(table)) for table in tables]
     monkeypatch.setattr(workers, "SECONDS_WORTH_SHARING", 0)
     monkeypatch.setattr(workers, "_SECONDS_TO_JUDGE_BY", 0)
-    monkeypatch.setattr("jobs.engine.runner.JOBS", (preseason.JOB, tags.JOB))
+    monkeypatch.setattr(
+        "jobs.engine.runner.JOBS", [j for j in JOBS if j.name in ("pre-season", "tags")]
+    )
     monkeypatch.setattr(workers.os, "cpu_count", lambda: 2)
     tagged.run("refresh", "--force")
     assert [tagged.sql(everything.format(table)) for table in tables] == alone
