@@ -23,7 +23,7 @@ from tests.conftest import User
 from tests.jobs.service.test_scheduler import NOTIFY
 from tests.samples import ROOT, returns_csv
 from warehouse.queries import currency, duties, health
-from warehouse.store import backup, database, lock
+from warehouse.store import backup, database
 from warehouse.workspace import Workspace
 
 FULL = OSError(errno.ENOSPC, "No space left on device")
@@ -127,7 +127,7 @@ def test_a_monitor_is_told_who_is_writing(user, workspace):
 
 
 def test_a_user_who_may_only_read_gets_ok_only_from_the_seal(user, workspace, monkeypatch):
-    monkeypatch.setattr(lock, "writer_lock", raising(DENIED))
+    monkeypatch.setattr(health, "writer_lock", raising(DENIED))
     assert_ok(user)
     for place, said in ((20_000, "is damaged"), (5_000, "store is sound: [Errno 13] Permission")):
         with workspace.store.open("r+b") as file:
