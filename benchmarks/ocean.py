@@ -7,10 +7,21 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import duckdb
+import numpy as np
+
 from benchmarks.timing import OUTSIDE_DATA, SALMONCAST, query, seconds
+from forecasting.distributions import P10, P90
+from forecasting.spatial import backtest
+from forecasting.spatial.record import TERMINAL
+from jobs.spatial.harvest.inputs import tagged_stock
+from jobs.spatial.harvest.waters import read_waters
+from warehouse.settings_file import parse_settings
 
 OCEAN = OUTSIDE_DATA / "ocean"
 SPORT = OCEAN / "cwt_recoveries_sport_and_other.csv"
+# So few of their fish were found at home that no exploitation rate can be measured.
+UNSAMPLED_RIVERS = {"Feather", "Iron Gate"}
 SCORES = """
     WITH troll AS (FROM spatial_hindcasts SEMI JOIN recovery_regions ON fishery = region),
     tags AS (
@@ -70,6 +81,44 @@ def report(root):
         print(f"{name:14}{years:5}{misplaced:11.3f}{by_mean:15.3f}{by_median:11.3f}{inside:7.0%}")
 
 
+def exploitation_cases(root):
+    """Yield each year's measured rate, the plain rule's, and the estimate of `pooled`."""
+    settings = parse_settings((root / "salmoncast.toml").read_text(encoding="utf-8"))
+    with duckdb.connect(root / "salmoncast.duckdb", read_only=True) as db:
+        waters = read_waters(db, settings)
+        names = {name for (name,) in db.execute("SELECT stock FROM stocks").fetchall()}
+        stocks = [tagged_stock(db, settings, waters, name) for name in names - UNSAMPLED_RIVERS]
+    for record in (stock.record for stock in stocks):
+        cells = record.cells[record.cells.age == record.age]
+        is_home = cells.fishery == TERMINAL
+        surveyed = cells[np.isin(cells.year, cells.year[is_home & np.isfinite(cells.catch)])]
+        for hindcast in backtest.hindcasts(record, settings.seed):
+            year, estimates = hindcast.year, hindcast.by_model.get(backtest.POOLED, {})
+            own = surveyed[surveyed.year == year]
+            recent = surveyed[(surveyed.year < year) & (surveyed.year >= year - 3)]
+            is_scored = np.nansum(own.tags) >= 30 and len({*cells.year[cells.year < year]}) >= 4
+            if is_scored and len(recent) and backtest.EXPLOITATION in estimates:
+                yield rate_of(own), rate_of(recent), estimates[backtest.EXPLOITATION]
+
+
+def rate_of(cells):
+    return np.nansum(cells.catch[cells.fishery != TERMINAL]) / np.nansum(cells.catch)
+
+
+def report_exploitation(root):
+    rows = [
+        (measured, plain, ours.mean, ours.quantiles[P10], ours.quantiles[P90])
+        for measured, plain, ours in exploitation_cases(root)
+    ]
+    measured, plain, mean, low, high = np.array(rows).T
+    print(
+        f"Exploitation rate in {len(rows)} years: pooled misses by "
+        f"{np.abs(mean - measured).mean():.3f}, "
+        f"the last three years' rate by {np.abs(plain - measured).mean():.3f}; "
+        f"{np.mean(measured < low):.0%} below p10, {np.mean(measured > high):.0%} above p90"
+    )
+
+
 def main():
     if not OCEAN.exists():
         print("Skipped: the agencies' files are not beside this checkout.")
@@ -79,6 +128,8 @@ def main():
         with tempfile.TemporaryDirectory() as folder:
             refreshed(Path(folder), with_sport)
             report(Path(folder))
+            if with_sport:
+                report_exploitation(Path(folder))
 
 
 if __name__ == "__main__":
