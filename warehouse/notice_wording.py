@@ -309,10 +309,17 @@ def _chances(morning: Morning, goal: Record) -> str:
     return f"{below} below, {above} above"
 
 
+def what_is_forecast(run: Record) -> str:
+    """Name the run. A count is "final", lest it be taken for the count so far."""
+    if run["basis"] != "count":
+        return words(run["basis"])
+    return "final count" if run.get("caught") is None else "total return"
+
+
 def run_lines(morning: Morning, interval: Interval) -> Iterator[Line]:
     """Yield the forecast, what it began from, its timing, and its record on this date."""
     run = morning.run
-    label = "Final count" if run["basis"] == "count" else words(run["basis"]).capitalize()
+    label = what_is_forecast(run).capitalize()
     yield label, _with_interval(run, "", interval)
     yield from _change_lines(morning.runs)
     yield from _prior_lines(morning, interval)

@@ -8,6 +8,7 @@ from schemas.results import QUANTILE_COLUMNS
 from warehouse.caution_wording import cautions, is_estimate
 from warehouse.interval import QUANTILES_NOTE, Interval
 from warehouse.model_names import model_in_words
+from warehouse.notice_wording import what_is_forecast
 from warehouse.wording import WITHHELD_NOTE, amount, percent, with_interval, words
 
 _LEVELS = {name: int(name[1:]) / 100 for name in QUANTILE_COLUMNS}
@@ -15,9 +16,7 @@ _OPENING_VERB = re.compile(r"(is|has|reaches|uses|leaves|counts|takes|rests) ")
 
 
 def subject_of(forecast: Record) -> str:
-    """Name what is forecast. A count is "final", lest it be taken for the count so far."""
-    name = forecast.get("basis") or forecast["quantity"]
-    return "final count" if name == "count" else words(name)
+    return what_is_forecast(forecast) if forecast.get("basis") else words(forecast["quantity"])
 
 
 def method(forecast: Record) -> str:
