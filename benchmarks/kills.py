@@ -23,7 +23,7 @@ STOCKS, YEARS = ("Alder", "Birch", "Cedar"), 13
 PROCESSES = multiprocessing.get_context("spawn" if os.name == "nt" else "forkserver")
 PROCESSES.set_forkserver_preload(
     [
-        *("benchmarks.kills", "cli.commands.import_session", "cli.views.progress"),
+        *(__name__, "cli.commands.import_session", "cli.views.progress"),
         *("jobs.engine.replay", "jobs.engine.runner", "jobs.exports.export"),
         *("jobs.service.notifying_refresh", "warehouse.fetching.sources"),
         *("warehouse.loading.unattended", "warehouse.store.backup"),

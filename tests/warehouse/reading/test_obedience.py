@@ -100,7 +100,7 @@ def is_obeyed(header, usual, option):
         if role == "ignore":
             return not is_stored
         said = " ".join(rows.account)
-        is_a_check = "only checks" in said or f"{column} is each brood's recruits" in said
+        is_a_check = "only checks" in said or f"{column} is read as the recruits" in said
         return is_stored or (role in MAY_ONLY_CHECK and is_a_check)
     before = read(written(header), usual)
     is_noted = any(note.startswith(f"--{name}") and "not used" in note for note in rows.notes)
