@@ -44,7 +44,8 @@ def report_run(run: "Run") -> bool:
     for load in run.loads:
         report_load(load)
     for rejection in run.rejections:
-        say(f"{rejection.reasons}\nNothing from it was loaded. It is now {rejection.place}.")
+        place = rejection.place.as_posix()
+        say(f"{rejection.reasons}\nNothing from it was loaded. It is now {place}.")
     for message in (*run.warnings, *run.unfetched, *run.failures):
         say(message)
     say(run.summary)
