@@ -6,12 +6,13 @@ equation 4 of Cox et al. (2003). A normal copula joins the two priors, so that e
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from scipy.special import ndtri, softmax
 
-from forecasting.arrays import TINY, Floats
+from forecasting.arrays import Floats
 from forecasting.distributions import Tabulated
 from forecasting.series import Series
 from forecasting.tags import calibrated
@@ -28,6 +29,9 @@ Source = Literal["own_tags", "younger_fish", "neighbour_added", "neighbour_alone
 _MAX_CORRELATION = 0.95
 # This keeps the normal scores of the grid's far ends finite.
 _LEAST_TAIL = 1e-12
+# These two keep out subnormal numbers, on which arithmetic is very slow.
+_NEGLIGIBLE = 1e-12
+_LEAST_EXPONENT = -55.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,12 @@ class Indicator:
     prior: Floats
     posterior: Floats
     posterior_without_younger: Floats | None
+
+    @cached_property
+    def normal_scores(self) -> Floats:
+        """The standard normal value that has the same rank as each survival has in the prior."""
+        cumulative = self.prior.cumsum() - self.prior / 2
+        return np.asarray(ndtri(cumulative.clip(_LEAST_TAIL, 1 - _LEAST_TAIL)))
 
 
 @dataclass(frozen=True)
@@ -90,14 +100,16 @@ def _neighbours_likelihood(own: Indicator, neighbour: Indicator, found: float) -
     It is the copula's density, averaged over the neighbour's posterior.
     """
     rho = np.clip(found, -_MAX_CORRELATION, _MAX_CORRELATION)
-    ours, theirs = _normal_scores(own.prior)[:, None], _normal_scores(neighbour.prior)
-    log_copula = (theirs**2 - (theirs - rho * ours) ** 2 / (1 - rho**2)) / 2
-    return np.asarray(np.exp(log_copula) @ neighbour.posterior + TINY)
-
-
-def _normal_scores(probabilities: Floats) -> Floats:
-    cumulative = probabilities.cumsum() - probabilities / 2
-    return np.asarray(ndtri(cumulative.clip(_LEAST_TAIL, 1 - _LEAST_TAIL)))
+    ours, theirs = own.normal_scores, neighbour.normal_scores
+    # The density is exp(theirs² / 2) × exp(−((theirs − rho × ours) / scale)²).
+    scale = np.sqrt(2 * (1 - rho**2))
+    weights = neighbour.posterior * np.exp(theirs**2 / 2)
+    matters = weights > _NEGLIGIBLE * weights.max()
+    # A coast has many pairs of neighbours, so this large array is in single precision.
+    gaps = np.subtract(theirs[matters] / scale, rho * ours[:, None] / scale, dtype=np.float32)
+    kernel = np.exp(np.maximum(-np.square(gaps), _LEAST_EXPONENT))
+    relative_weights = (weights[matters] / weights.max()).astype(np.float32)
+    return np.asarray(kernel @ relative_weights, dtype=float)
 
 
 def _on_grid(weights: Floats) -> Tabulated:

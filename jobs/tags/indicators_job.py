@@ -65,7 +65,10 @@ def _compute(year: int, seasons: Sequence[_Season]) -> Results:
     rows = []
     for season in seasons:
         neighbours = {name: indicators[name] for name in season.neighbours if name in indicators}
-        for each in contributions(indicators[season.stock], neighbours):
+        found = list(contributions(indicators[season.stock], neighbours))
+        withouts = _summaries([each.without for each in found], season.observed, "without")
+        withs = _summaries([each.including for each in found], season.observed, "with")
+        for each, without, including in zip(found, withouts, withs, strict=True):
             row: Row = {
                 "stock": season.stock,
                 "year": year,
@@ -75,17 +78,21 @@ def _compute(year: int, seasons: Sequence[_Season]) -> Results:
                 "correlation": each.correlation,
                 "observed": season.observed,
             }
-            without = _summary(each.without, season.observed, "without")
-            rows.append(row | without | _summary(each.including, season.observed, "with"))
+            rows.append(row | without | including)
     return as_results({INDICATOR_CONTRIBUTIONS: rows})
 
 
-def _summary(survival: Tabulated, observed: float | None, suffix: str) -> Row:
-    quantiles, wis = survival.quantiles(), None
+def _summaries(survivals: Sequence[Tabulated], observed: float | None, suffix: str) -> list[Row]:
+    quantiles = np.array([survival.quantiles() for survival in survivals])
+    scores = [None] * len(survivals)
     if observed:
-        (wis,) = weighted_interval_score(quantiles[None], np.array([observed]), Scale.LOG).tolist()
-    return {
-        f"p50_{suffix}": float(quantiles[P50]),
-        f"fold_{suffix}": float(quantiles[P95] / quantiles[P05]),
-        f"wis_{suffix}": wis,
-    }
+        outcomes = np.full(len(survivals), observed)
+        scores = weighted_interval_score(quantiles, outcomes, Scale.LOG).tolist()
+    return [
+        {
+            f"p50_{suffix}": float(each[P50]),
+            f"fold_{suffix}": float(each[P95] / each[P05]),
+            f"wis_{suffix}": wis,
+        }
+        for each, wis in zip(quantiles, scores, strict=True)
+    ]
