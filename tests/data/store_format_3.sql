@@ -340,26 +340,31 @@ INSERT INTO inseason_skill_history VALUES ('Coho', 'marine_survival', 'removal',
 INSERT INTO inseason_skill_history VALUES ('Coho', 'marine_survival', 'removal', 'false', '4', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'proportion', '29', NULL, NULL, NULL, NULL, '4', '2', 'in-season skill for marine_survival of Coho', NULL);
 CREATE TABLE inside_shares_history(stock VARCHAR NOT NULL, return_year BIGINT NOT NULL, inside_share DOUBLE, load_id BIGINT NOT NULL, line BIGINT, status VARCHAR NOT NULL, row_id BIGINT);
 CREATE TABLE jobs(job VARCHAR NOT NULL, reads VARCHAR NOT NULL, fingerprint VARCHAR NOT NULL);
-INSERT INTO jobs VALUES ('tag names', 'stocks', '53405c78a837dc1ea8a5e04eb936f7db2090bc2ecb0420cf6b5db0886d106bfd');
-INSERT INTO jobs VALUES ('tag survival', 'cwt_recoveries effort tag_broods tag_recoveries tag_tallies tag_thresholds', '5b6a87a26076d71bbda8d69e917564a275f57cc27af950206dd5dd381694a225');
-INSERT INTO jobs VALUES ('counted ages', '', '17f94378bc6e9de72c8358ccb071926a7f794804214932e878de5bc4138e701d');
-INSERT INTO jobs VALUES ('season totals', 'annual_series counted_seasons daily_counts effort escapements stock_shares stocks stray_days test_fishery_sets', 'eb0cfa8184007339de45570a208842464dd76b7048dbeeee63449a2018801096');
-INSERT INTO jobs VALUES ('derived series', 'abundances annual_series counted_seasons escapements marine_survival returns stocks tag_outcomes', 'a581bcef7bfa66cc9ea3bc26e0e9ab291e09a3ddcc1136016995c5fb5dc0263f');
-INSERT INTO jobs VALUES ('pre-season', 'abundances age_shares annual_series counted_ages counted_fish counted_seasons covariate_values escapements marine_survival outside_forecasts recruits returns stocks tag_outcomes', 'ba38394f0f0539985411ae0bd9dd8f0cce8b417ac1c57d20006152f74cfdd43a');
-INSERT INTO jobs VALUES ('tags', 'annual_series cwt_recoveries effort effort_by_week marine_survival stocks tag_broods tag_catches tag_survival', '8dabed6f798a65f44d2f7224e96287f9f6fe1d15206fe1e4e469c4165ad24347');
-INSERT INTO jobs VALUES ('indicator stocks', 'annual_series effort effort_by_week inseason_forecasts inseason_hindcasts marine_survival stocks tag_broods tag_catches tag_survival', '3ef0ae5c85fec34a8d98aa205eca1f249c3a00c697f3be01a4b436b21d4589a3');
-INSERT INTO jobs VALUES ('run size', 'annual_series counted_seasons daily_counts effort escapements forecasts hindcasts stock_shares stocks stray_days test_fishery test_fishery_sets', 'ea41e45491706770bc6d0d0325bb646d76a5cd9aaa21845694f97c79317f8fbd');
-INSERT INTO jobs VALUES ('spatial', 'stocks', '53405c78a837dc1ea8a5e04eb936f7db2090bc2ecb0420cf6b5db0886d106bfd');
-INSERT INTO jobs VALUES ('ocean harvest', 'stocks', '53405c78a837dc1ea8a5e04eb936f7db2090bc2ecb0420cf6b5db0886d106bfd');
-INSERT INTO jobs VALUES ('in-season skill', 'inseason_hindcasts survival_warnings', '46defabc9abafd408fad68ac80a2ac36057180befc9022b332f009ea756b16e5');
-INSERT INTO jobs VALUES ('advisories', 'abundances advisories annual_series counted_ages counted_fish counted_seasons cwt_recoveries daily_counts daily_cpue effort effort_by_week escapements forecasts inseason_forecasts marine_survival outside_comparisons outside_forecasts returns spatial_fits stock_shares stocks stray_days survival_warnings tag_broods tag_catches tag_outcomes tag_survival tag_tallies tag_thresholds test_fishery test_fishery_seasons test_fishery_sets', '03c492c7079fa7d9453550eb2b8e2a9690b92d74b6d89abeeee8f5f10e9fa6e8');
-INSERT INTO jobs VALUES ('all jobs', 'abundances age_shares catch_samples covariates cwt_recoveries daily_counts daily_covariates effort escapements inside_shares marine_survival outside_forecasts recovery_regions recruits releases returns returns_by_life_history salinity sea_temperature stock_shares stocks test_fishery', 'bcfa882dfa8163d63bf2862bafa29ac09a76a6173e1f78e93267b7957738e045');
-INSERT INTO jobs VALUES ('the program', '', 'aa6bf3608091ae5edeb7893c59822d05d2f3096014e559d90cb2d23e34ad8bfc');
+INSERT INTO jobs VALUES ('tag names', 'stocks', 'b6455594f3c0c7bb72b0a778b2f41239cb9375d741595e9509bda71274ca208f');
+INSERT INTO jobs VALUES ('tag survival', 'cwt_recoveries effort tag_broods tag_recoveries tag_tallies tag_thresholds', 'eea59217ed33e21f81321148d68286eae5f843b573d62ac4ae0b6ffc8c7db394');
+INSERT INTO jobs VALUES ('counted ages', '', '74d35cacbd61c28dfac6950d551a4d3ef3f6701d174770ae20c4bc6d6461cc97');
+INSERT INTO jobs VALUES ('season totals', 'annual_series counted_seasons daily_counts effort escapements stock_shares stocks stray_days test_fishery_sets', '78857b576bd19172756562827b9657699b51443e337becae3f08a4fad55e1ef4');
+INSERT INTO jobs VALUES ('derived series', 'abundances annual_series counted_seasons escapements marine_survival returns stocks tag_outcomes', '8c787b56537352c558539c6f9257c51fbc50ec3316080decffd65347a27849cf');
+INSERT INTO jobs VALUES ('pre-season', 'abundances age_shares annual_series counted_ages counted_fish counted_seasons covariate_values escapements marine_survival outside_forecasts recruits returns stocks tag_outcomes', 'a0a24d2b4d9c333fb493f1fdf8476a86a519ebd22008d029ff4a8def1ceaf9bb');
+INSERT INTO jobs VALUES ('tags', 'annual_series cwt_recoveries effort effort_by_week marine_survival stocks tag_broods tag_catches tag_survival', '1de32bc8297a1063898c4300cca4218d4ae41dfe644f362a3b112919d30a9790');
+INSERT INTO jobs VALUES ('indicator stocks', 'annual_series cwt_recoveries effort effort_by_week inseason_forecasts inseason_hindcasts marine_survival stocks tag_broods tag_catches tag_survival', '37c4c7a5e7b04b4a508b8a8b40e13365bbc5c68aedb70fac28fbcbaf2afc15c3');
+INSERT INTO jobs VALUES ('run size', 'annual_series counted_seasons daily_counts effort escapements forecasts hindcasts stock_shares stocks stray_days test_fishery test_fishery_sets', 'bc15f991e0afc2351518b89c1bb8f8ca3f4d0ffb7a9fd7e2ed35416ffd154a0d');
+INSERT INTO jobs VALUES ('spatial', 'stocks', 'b6455594f3c0c7bb72b0a778b2f41239cb9375d741595e9509bda71274ca208f');
+INSERT INTO jobs VALUES ('ocean harvest', 'stocks', 'b6455594f3c0c7bb72b0a778b2f41239cb9375d741595e9509bda71274ca208f');
+INSERT INTO jobs VALUES ('in-season skill', 'inseason_hindcasts survival_warnings', 'fc44fd503fe6e894f39636e4b84db7a2fa89959c466bd86d452625f4835fe041');
+INSERT INTO jobs VALUES ('advisories', 'abundances advisories annual_series counted_ages counted_fish counted_seasons cwt_recoveries daily_counts daily_cpue effort effort_by_week escapements forecasts inseason_forecasts marine_survival outside_comparisons outside_forecasts returns spatial_fits stock_shares stocks stray_days survival_warnings tag_broods tag_catches tag_outcomes tag_survival tag_tallies tag_thresholds test_fishery test_fishery_seasons test_fishery_sets', '9fb22c13d65f5473266f2c70caad29304ddfb587b7cdd16ecd5542b5a1202801');
+INSERT INTO jobs VALUES ('all jobs', 'abundances age_shares catch_samples covariates cwt_recoveries daily_counts daily_covariates effort escapements inside_shares marine_survival outside_forecasts recovery_regions recruits releases returns returns_by_life_history salinity sea_temperature stock_shares stocks test_fishery', '3e88e18f4b17897c2b90bd2135656be8fb7ec25cbe5bca92aa2e09c0ec186e78');
+INSERT INTO jobs VALUES ('the program', '', '011531079436abc3cc5611d6dcbb62a596416a3b17b0dde93118a70ff6570e60');
 CREATE TABLE kept_tag_tallies(stock VARCHAR, brood_year BIGINT, fishery VARCHAR NOT NULL, "year" BIGINT NOT NULL, "week" BIGINT NOT NULL, last_week BIGINT NOT NULL, is_dated BOOLEAN NOT NULL, is_psc BOOLEAN NOT NULL, observed BIGINT, estimated DOUBLE, tags BIGINT, unexpanded BIGINT NOT NULL, caught DOUBLE NOT NULL, escaped DOUBLE NOT NULL, missed_in_catch DOUBLE NOT NULL, missed_in_escapement DOUBLE NOT NULL, visual BIGINT NOT NULL, electronic BIGINT NOT NULL, overlapping BOOLEAN NOT NULL, repeats_code BOOLEAN NOT NULL, freshwater_sport DOUBLE);
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2020', 'Troll', '2023', '27', '27', 'true', 'false', '27', '108.0', '27', '0', '108.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2020', 'Troll', '2023', '29', '29', 'true', 'false', '26', '104.0', '26', '0', '104.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2021', 'Troll', '2024', '27', '27', 'true', 'false', '41', '164.0', '41', '0', '164.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2021', 'Troll', '2024', '29', '29', 'true', 'false', '30', '120.0', '30', '0', '120.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2016', 'Troll', '2019', '28', '28', 'true', 'false', '17', '68.0', '17', '0', '68.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2018', 'Troll', '2021', '28', '28', 'true', 'false', '26', '104.0', '26', '0', '104.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2019', 'Troll', '2022', '28', '28', 'true', 'false', '27', '108.0', '27', '0', '108.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2022', 'Troll', '2025', '27', '27', 'true', 'false', '6', '24.0', '6', '0', '24.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2022', 'Troll', '2025', '29', '29', 'true', 'false', '6', '24.0', '6', '0', '24.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2017', 'Troll', '2020', '27', '27', 'true', 'false', '45', '180.0', '45', '0', '180.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2017', 'Troll', '2020', '29', '29', 'true', 'false', '43', '172.0', '43', '0', '172.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2020', 'Troll', '2023', '28', '28', 'true', 'false', '29', '116.0', '29', '0', '116.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2021', 'Troll', '2024', '28', '28', 'true', 'false', '40', '160.0', '40', '0', '160.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
 INSERT INTO kept_tag_tallies VALUES ('Coho', '2016', 'Troll', '2019', '27', '27', 'true', 'false', '15', '60.0', '15', '0', '60.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
 INSERT INTO kept_tag_tallies VALUES ('Coho', '2016', 'Troll', '2019', '29', '29', 'true', 'false', '15', '60.0', '15', '0', '60.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
 INSERT INTO kept_tag_tallies VALUES ('Coho', '2018', 'Troll', '2021', '27', '27', 'true', 'false', '27', '108.0', '27', '0', '108.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
@@ -368,15 +373,10 @@ INSERT INTO kept_tag_tallies VALUES ('Coho', '2019', 'Troll', '2022', '27', '27'
 INSERT INTO kept_tag_tallies VALUES ('Coho', '2019', 'Troll', '2022', '29', '29', 'true', 'false', '34', '136.0', '34', '0', '136.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
 INSERT INTO kept_tag_tallies VALUES ('Coho', '2022', 'Troll', '2025', '28', '28', 'true', 'false', '5', '20.0', '5', '0', '20.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
 INSERT INTO kept_tag_tallies VALUES ('Coho', '2017', 'Troll', '2020', '28', '28', 'true', 'false', '45', '180.0', '45', '0', '180.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2020', 'Troll', '2023', '28', '28', 'true', 'false', '29', '116.0', '29', '0', '116.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2021', 'Troll', '2024', '28', '28', 'true', 'false', '40', '160.0', '40', '0', '160.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2016', 'Troll', '2019', '28', '28', 'true', 'false', '17', '68.0', '17', '0', '68.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2018', 'Troll', '2021', '28', '28', 'true', 'false', '26', '104.0', '26', '0', '104.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2019', 'Troll', '2022', '28', '28', 'true', 'false', '27', '108.0', '27', '0', '108.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2022', 'Troll', '2025', '27', '27', 'true', 'false', '6', '24.0', '6', '0', '24.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2022', 'Troll', '2025', '29', '29', 'true', 'false', '6', '24.0', '6', '0', '24.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2017', 'Troll', '2020', '27', '27', 'true', 'false', '45', '180.0', '45', '0', '180.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
-INSERT INTO kept_tag_tallies VALUES ('Coho', '2017', 'Troll', '2020', '29', '29', 'true', 'false', '43', '172.0', '43', '0', '172.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2020', 'Troll', '2023', '27', '27', 'true', 'false', '27', '108.0', '27', '0', '108.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2020', 'Troll', '2023', '29', '29', 'true', 'false', '26', '104.0', '26', '0', '104.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2021', 'Troll', '2024', '27', '27', 'true', 'false', '41', '164.0', '41', '0', '164.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
+INSERT INTO kept_tag_tallies VALUES ('Coho', '2021', 'Troll', '2024', '29', '29', 'true', 'false', '30', '120.0', '30', '0', '120.0', '0.0', '0.0', '0.0', '0', '0', 'false', 'false', '0.0');
 CREATE TABLE kept_years("year" BIGINT NOT NULL, fingerprint VARCHAR NOT NULL);
 INSERT INTO kept_years VALUES ('2019', '119bc888363d7ade99b0f1e9a9c482ae');
 INSERT INTO kept_years VALUES ('2020', 'edb7a17ec995c906fe24836efb5e787c');
@@ -402,7 +402,7 @@ INSERT INTO load_rows VALUES ('12', 'daily_covariates', '1', '1', 'false');
 INSERT INTO load_rows VALUES ('13', 'returns', '16', '16', 'true');
 INSERT INTO load_rows VALUES ('13', 'returns', '13', '15', 'false');
 CREATE TABLE loads(load_id BIGINT NOT NULL, loaded_at TIMESTAMP NOT NULL, file VARCHAR NOT NULL, sha256 VARCHAR NOT NULL, table_name VARCHAR NOT NULL, "options" VARCHAR NOT NULL, rows_added BIGINT NOT NULL, rows_revised BIGINT NOT NULL, rows_unchanged BIGINT NOT NULL, undone_at TIMESTAMP, rows_withdrawn BIGINT, plan VARCHAR, header_marks VARCHAR, first_row_mark VARCHAR);
-INSERT INTO loads VALUES ('1', '2026-12-25 00:48:27', '1.csv', 'bda1f1c026545cda6e0198dc56bf250bd95d6824b89bf8b55b5a448ce632b298', 'returns', '{}', '16', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('1', '2026-12-25 02:04:46', '1.csv', 'bda1f1c026545cda6e0198dc56bf250bd95d6824b89bf8b55b5a448ce632b298', 'returns', '{}', '16', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -420,7 +420,7 @@ columns = [
     { heading = "fish", role = "fish" },
 ]
 ', '0e68ee3e9c2ecba1', 'dd54fad40f200b42');
-INSERT INTO loads VALUES ('2', '2026-12-25 00:48:29', '2.csv', '35d9aaf07186bd17ffa9c0cd3f8464e6b777cddbdb61c5aa2af3f44029340744', 'returns', '{}', '0', '1', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('2', '2026-12-25 02:04:49', '2.csv', '35d9aaf07186bd17ffa9c0cd3f8464e6b777cddbdb61c5aa2af3f44029340744', 'returns', '{}', '0', '1', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -438,7 +438,7 @@ columns = [
     { heading = "fish", role = "fish" },
 ]
 ', '0e68ee3e9c2ecba1', '5ed486dfb127208e');
-INSERT INTO loads VALUES ('3', '2026-12-25 00:48:29', 'effort.csv', '8125e1754711d99845f60435e4c9fe19aa93c6595b836953abdbdf50f79f3e4f', 'effort', '{}', '21', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('3', '2026-12-25 02:04:50', 'effort.csv', '8125e1754711d99845f60435e4c9fe19aa93c6595b836953abdbdf50f79f3e4f', 'effort', '{}', '21', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -458,7 +458,7 @@ columns = [
     { heading = "unit", role = "unit" },
 ]
 ', 'cf15b85ccd194d07', '89f97034d1c0dab0');
-INSERT INTO loads VALUES ('4', '2026-12-25 00:48:29', 'recoveries.csv', '38074bf73dd7f7db03a450fa3ab774038fa944f3572b76ddb5ac7fc687bca073', 'cwt_recoveries', '{}', '21', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('4', '2026-12-25 02:04:50', 'recoveries.csv', '38074bf73dd7f7db03a450fa3ab774038fa944f3572b76ddb5ac7fc687bca073', 'cwt_recoveries', '{}', '21', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -479,7 +479,7 @@ columns = [
     { heading = "estimated", role = "estimated" },
 ]
 ', '91de7e28533ed05f', '5d6362d155dc754e');
-INSERT INTO loads VALUES ('5', '2026-12-25 00:48:30', 'releases.csv', '9d29b30e9a19fc6afd5b2952796fdc77e7e29c9643d7a55ce9802db3845e40dc', 'releases', '{}', '7', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('5', '2026-12-25 02:04:50', 'releases.csv', '9d29b30e9a19fc6afd5b2952796fdc77e7e29c9643d7a55ce9802db3845e40dc', 'releases', '{}', '7', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -497,7 +497,7 @@ columns = [
     { heading = "tagged", role = "tagged" },
 ]
 ', '1a3a9dd76ec3955d', '5d58b9b0f3a45745');
-INSERT INTO loads VALUES ('6', '2026-12-25 00:48:30', 'survival.csv', 'b4d30a48e5c89dbc087832a056c1d1a19ace5052bd2eb04dee5bed1e75a69253', 'marine_survival', '{}', '6', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('6', '2026-12-25 02:04:50', 'survival.csv', 'b4d30a48e5c89dbc087832a056c1d1a19ace5052bd2eb04dee5bed1e75a69253', 'marine_survival', '{}', '6', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -515,7 +515,7 @@ columns = [
     { heading = "survival", role = "survival" },
 ]
 ', 'de74ddf96b80e6b6', '44d10b78d8803ec1');
-INSERT INTO loads VALUES ('7', '2026-12-25 00:48:32', '3.csv', '45290ce6180ca2057d4c9d1bbb43ad379f22e46ff1fcbde5c2b7a109db334803', 'returns', '{}', '1', '1', '0', '2026-12-25 00:48:34', '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('7', '2026-12-25 02:04:53', '3.csv', '45290ce6180ca2057d4c9d1bbb43ad379f22e46ff1fcbde5c2b7a109db334803', 'returns', '{}', '1', '1', '0', '2026-12-25 02:04:56', '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -533,7 +533,7 @@ columns = [
     { heading = "fish", role = "fish" },
 ]
 ', '0e68ee3e9c2ecba1', '21406643796a0f9f');
-INSERT INTO loads VALUES ('8', '2026-12-25 00:48:35', '4.csv', 'ceb4f50883b4ebca0b6177237c11cebc3368b368e052939e9b1260f2d9cd9e17', 'outside_forecasts', '{}', '1', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('8', '2026-12-25 02:04:57', '4.csv', 'ceb4f50883b4ebca0b6177237c11cebc3368b368e052939e9b1260f2d9cd9e17', 'outside_forecasts', '{}', '1', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -552,7 +552,7 @@ columns = [
     { heading = "forecast", role = "forecast" },
 ]
 ', '0f25825648f31371', '20d159e869b4c85a');
-INSERT INTO loads VALUES ('9', '2026-12-25 00:48:35', '5.csv', '44433dd14bba30e482d345fc969b27b0e46b2f628e045749c707c6df5123dcbd', 'recruits', '{}', '1', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('9', '2026-12-25 02:04:58', '5.csv', '44433dd14bba30e482d345fc969b27b0e46b2f628e045749c707c6df5123dcbd', 'recruits', '{}', '1', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -572,7 +572,7 @@ columns = [
     { heading = "recruits", role = "recruits" },
 ]
 ', '009c468555ebd98b', '25b6db4fed9272c0');
-INSERT INTO loads VALUES ('10', '2026-12-25 00:48:36', '6.csv', 'c1ebad48c01e7b8583645412505de150ac697043ba1e094ee952fa6c08966604', 'returns_by_life_history', '{}', '1', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('10', '2026-12-25 02:04:59', '6.csv', 'c1ebad48c01e7b8583645412505de150ac697043ba1e094ee952fa6c08966604', 'returns_by_life_history', '{}', '1', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -592,7 +592,7 @@ columns = [
     { heading = "fish", role = "fish" },
 ]
 ', 'fba1951d4f826ead', '5ca4cda11972489c');
-INSERT INTO loads VALUES ('11', '2026-12-25 00:48:37', '7.csv', 'ae76ec68efc868258285f29fd8349198ba89cec7f1a75e9eb817295fdea9aa28', 'daily_counts', '{}', '2', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('11', '2026-12-25 02:05:00', '7.csv', 'ae76ec68efc868258285f29fd8349198ba89cec7f1a75e9eb817295fdea9aa28', 'daily_counts', '{}', '2', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -611,7 +611,7 @@ columns = [
     { heading = "fish", role = "fish" },
 ]
 ', 'f969109e92ce2372', '99f9ce73cff04213');
-INSERT INTO loads VALUES ('12', '2026-12-25 00:48:37', '8.csv', '50e33354067ce19d36d43f569eae9b459a991838c75226eded2f5a9c69b1a1ab', 'daily_covariates', '{}', '1', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('12', '2026-12-25 02:05:02', '8.csv', '50e33354067ce19d36d43f569eae9b459a991838c75226eded2f5a9c69b1a1ab', 'daily_covariates', '{}', '1', '0', '0', NULL, '0', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -629,7 +629,7 @@ columns = [
     { heading = "value", role = "value" },
 ]
 ', 'c89ae52b06bf2f11', '6c5f48abee37fc9d');
-INSERT INTO loads VALUES ('13', '2026-12-25 00:48:38', '9.csv', 'e868f1eec188d1cc2fcb847afe6927faebf810782ca8e8562626380f783f42d7', 'returns', '{"replace": ["stock"]}', '0', '0', '3', NULL, '1', '# How salmoncast reads a file. Edit it as need be, and use it with
+INSERT INTO loads VALUES ('13', '2026-12-25 02:05:03', '9.csv', 'e868f1eec188d1cc2fcb847afe6927faebf810782ca8e8562626380f783f42d7', 'returns', '{"replace": ["stock"]}', '0', '0', '3', NULL, '1', '# How salmoncast reads a file. Edit it as need be, and use it with
 #   salmoncast import FILE --plan THIS_FILE
 # The manual''s page on plans lists the roles and the other keys.
 
@@ -806,22 +806,22 @@ INSERT INTO rule_skill_history VALUES ('Alder', 'total_return', 'ensemble', 'tru
 INSERT INTO rule_skill_history VALUES ('Alder', 'total_return', 'lowest_rmse', 'false', '2', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'fish', NULL, NULL, NULL, NULL, NULL, '4', 'pre-season total_return of Alder', NULL);
 INSERT INTO rule_skill_history VALUES ('Alder', 'total_return', 'best_naive', 'false', '2', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'fish', NULL, NULL, NULL, NULL, NULL, '4', 'pre-season total_return of Alder', NULL);
 CREATE TABLE runs(run_id BIGINT NOT NULL, started_at TIMESTAMP NOT NULL, kind VARCHAR NOT NULL, as_of DATE, "seconds" DOUBLE NOT NULL, "version" VARCHAR NOT NULL, seed BIGINT NOT NULL, settings VARCHAR NOT NULL, loads BIGINT[] NOT NULL, tasks_computed BIGINT NOT NULL, tasks_unchanged BIGINT NOT NULL, failures VARCHAR, warnings VARCHAR);
-INSERT INTO runs VALUES ('1', '2026-12-25 00:48:27', 'refresh', NULL, '0.5178023160005978', '0.3.0', '7', 'seed = 7
+INSERT INTO runs VALUES ('1', '2026-12-25 02:04:47', 'refresh', NULL, '0.6172256210011255', '0.3.0', '7', 'seed = 7
 
 [stocks.Alder]
 exploitation_rate = 0.3
 ', '[1]', '2', '0', NULL, NULL);
-INSERT INTO runs VALUES ('2', '2026-12-25 00:48:30', 'refresh', NULL, '0.9216806169988558', '0.3.0', '7', 'seed = 7
+INSERT INTO runs VALUES ('2', '2026-12-25 02:04:51', 'refresh', NULL, '1.160091267000098', '0.3.0', '7', 'seed = 7
 
 [stocks.Alder]
 exploitation_rate = 0.3
 ', '[1, 2, 3, 4, 5, 6]', '21', '1', NULL, NULL);
-INSERT INTO runs VALUES ('3', '2026-12-25 00:48:32', 'refresh', NULL, '0.6974025790004816', '0.3.0', '7', 'seed = 7
+INSERT INTO runs VALUES ('3', '2026-12-25 02:04:54', 'refresh', NULL, '0.9072468180020223', '0.3.0', '7', 'seed = 7
 
 [stocks.Alder]
 exploitation_rate = 0.3
 ', '[1, 2, 3, 4, 5, 6, 7]', '2', '21', NULL, NULL);
-INSERT INTO runs VALUES ('4', '2026-12-25 00:48:38', 'refresh', NULL, '0.7130120699985127', '0.3.0', '7', 'seed = 7
+INSERT INTO runs VALUES ('4', '2026-12-25 02:05:04', 'refresh', NULL, '1.315691133000655', '0.3.0', '7', 'seed = 7
 
 [stocks.Alder]
 exploitation_rate = 0.3
@@ -938,31 +938,31 @@ INSERT INTO tag_survival_history VALUES ('Coho', '2020', '2023', '50000.0', '82'
 INSERT INTO tag_survival_history VALUES ('Coho', '2021', '2024', '50000.0', '111', '0', '444.0', '0.0', NULL, NULL, 'true', 'true', 'the escapement was not sampled', 'no survey yet', NULL, NULL, '2', '2024 survival from tags', NULL);
 INSERT INTO tag_survival_history VALUES ('Coho', '2022', '2025', '50000.0', '17', '0', '68.0', '0.0', NULL, NULL, 'true', 'false', 'the year is still being counted', 'no survey yet', NULL, NULL, '2', '2025 survival from tags', NULL);
 CREATE TABLE tasks(task VARCHAR NOT NULL, job VARCHAR NOT NULL, fingerprint VARCHAR NOT NULL, "seconds" DOUBLE NOT NULL, run_id BIGINT NOT NULL);
-INSERT INTO tasks VALUES ('2019 survival from tags', 'tag survival', '77ed0714833dfd7078db50e894b80028f9a3eee274578c1b1755c9e034c17528', '0.0020148059993516654', '2');
-INSERT INTO tasks VALUES ('2020 survival from tags', 'tag survival', 'e633012b6bcf6aac16978d21a2e6ce5529c6dde36ae5defa493c123e787ad0e9', '0.001195312999698217', '2');
-INSERT INTO tasks VALUES ('2021 survival from tags', 'tag survival', 'ec7f818885229f4e383564775c5dc91e4562664c5b3227053f74156097afe47c', '0.00119263800115732', '2');
-INSERT INTO tasks VALUES ('2022 survival from tags', 'tag survival', '5c2879edcabe6a9772d94d0f5ca1ee52edadc37a24bfa8570565f0347a7830e5', '0.0010413330001028953', '2');
-INSERT INTO tasks VALUES ('2023 survival from tags', 'tag survival', '1acce28a18df0c597a23a73bcb6901b8cbc8026b4557feec1b11044fecc8b73e', '0.0010404920012661023', '2');
-INSERT INTO tasks VALUES ('2024 survival from tags', 'tag survival', 'd5fcab72c77aa0da080b1268ef55e28871f6576575f93fd7f24dd9fc87a9b17e', '0.0009918289997585816', '2');
-INSERT INTO tasks VALUES ('2025 survival from tags', 'tag survival', '02586702644c0f03a5653340aaa52aaa4391873a4456605bc01d6aea68181b1a', '0.001065770000423072', '2');
-INSERT INTO tasks VALUES ('pre-season marine_survival of Coho', 'pre-season', 'd8b2ef64e8156d742307047f713f1cecd40f3d026705326237ed0fec137cf6e2', '0.0025071489999390906', '2');
-INSERT INTO tasks VALUES ('2025 survival of Coho', 'tags', 'e2c2e1832e25074af0a3e4af5bfce2977ea175d402c73e6cad44167bfa75000b', '0.023499037999499706', '2');
-INSERT INTO tasks VALUES ('2024 survival of Coho', 'tags', '3a50d9c26431ccfc76735d536b55d12429a7f985f7351f35032a57cd2c4fe6a0', '0.01620722300140187', '2');
-INSERT INTO tasks VALUES ('2023 survival of Coho', 'tags', 'b925f20c25f71c22cf36dca0c4917042ca58145b2b2a2809135f111136b332ff', '0.015557613998680608', '2');
-INSERT INTO tasks VALUES ('2022 survival of Coho', 'tags', 'fc47e0b94bf4754ac9aaee9c99a376692fd1805d301a56c3eb037c233eb46bea', '0.014749578998817015', '2');
-INSERT INTO tasks VALUES ('2021 survival of Coho', 'tags', 'd979bf7e57bda664c6274a875f9cc31f51899599f8592b30c815bd063a94566c', '0.01373831100136158', '2');
-INSERT INTO tasks VALUES ('2025 indicator stocks', 'indicator stocks', '06ab389c170baff4801c89a7963d92ecc3ee337037a3069ab04e6728db775a84', '0.004582423998726881', '2');
-INSERT INTO tasks VALUES ('2024 indicator stocks', 'indicator stocks', '6a0418f31f9b8e277c9caca707855abb2409f04d99c466d3e0be9218636da38c', '0.0031044500010466436', '2');
-INSERT INTO tasks VALUES ('2023 indicator stocks', 'indicator stocks', 'f7541d08b7c744e825709fd1aba1c8c5f36cce8c21614d3eea4ff8c430dd2023', '0.002653868999914266', '2');
-INSERT INTO tasks VALUES ('2022 indicator stocks', 'indicator stocks', '80c589c4632c1eff333a265fe788dc9d29a730cd5909201348b0fbae594c5df9', '0.002354811998884543', '2');
-INSERT INTO tasks VALUES ('2021 indicator stocks', 'indicator stocks', '0a5744c02a955e62e313ad90cfbd48d707de48682f5dfbdfb8056a0113070fd7', '0.0021955650008749217', '2');
-INSERT INTO tasks VALUES ('in-season skill for marine_survival of Coho', 'in-season skill', 'e989b86ff658f9e4d16eb2fdae0eb3458f6ba42285d2a5fbccb76e36d3f5f1f8', '0.007156974999816157', '2');
-INSERT INTO tasks VALUES ('warning skill for Coho', 'in-season skill', 'c3bbb664f7a45484f5752375c76c304748bcbd158f6dfd5dee1bf080c34ac5a0', '0.0021293360005074646', '2');
-INSERT INTO tasks VALUES ('season totals of Cedar', 'season totals', '1011f7cec197e590da473789b418dbb5d499504e358cb833a19dbe3cd891ad63', '0.0018194240001321305', '4');
-INSERT INTO tasks VALUES ('pre-season total_return of Alder', 'pre-season', '045b70eaa9c13ced5f43ef32dce6bebf730ed39b20c2e0f48f0e228458a176a5', '0.01010554200001934', '4');
-INSERT INTO tasks VALUES ('pre-season total_return of Birch', 'pre-season', '1f9d09adbd45289da38f165d99add57a7b6d2a19eeace41767d62fe9d9325d61', '0.0014878889996907674', '4');
-INSERT INTO tasks VALUES ('pre-season total_return of Cedar', 'pre-season', 'ac5ec1635e609ff61998b9688b5ae73ea6fbf441d2787efe586de38980e719a0', '0.0003693510006996803', '4');
-INSERT INTO tasks VALUES ('2011 run of Cedar', 'run size', '5b9f534f1c9d703a2ff9dde7fb63c00d264300866d7241ce24e9f440cdc6157c', '0.000675698000122793', '4');
+INSERT INTO tasks VALUES ('2019 survival from tags', 'tag survival', 'a2ed1196ce372a415c7d5da54a415edcaa2f2bacb837081273ac322dccb2566f', '0.0022936409986868966', '2');
+INSERT INTO tasks VALUES ('2020 survival from tags', 'tag survival', '39c9d780543765aac5cde0052b57314a254300b59b6259b487e9a38d15378bd7', '0.0010437370001454838', '2');
+INSERT INTO tasks VALUES ('2021 survival from tags', 'tag survival', '9f3a99c846e442ca807c304895f5eac4eaa367c15c4c665315625052de91605a', '0.0010602620022837073', '2');
+INSERT INTO tasks VALUES ('2022 survival from tags', 'tag survival', '33d71f6f709ccd7b35d0ca09965d6a7e1bcdce847068fc45fdf9b683775d13b7', '0.000942075999773806', '2');
+INSERT INTO tasks VALUES ('2023 survival from tags', 'tag survival', '896260b228bba4bd835434d013a73aa2e9102da4e98d4419313a6ebfba51b317', '0.0009023860002344009', '2');
+INSERT INTO tasks VALUES ('2024 survival from tags', 'tag survival', '795f83879840fc88c1a744c72f23b1ee5232d1edef3aae750ae702177df6cf71', '0.0008506590020260774', '2');
+INSERT INTO tasks VALUES ('2025 survival from tags', 'tag survival', 'c60046fa85d9310f7913e1600c932b9d9d0ff6650ec772d1a9f9d4fb616b54c4', '0.0008724510007596109', '2');
+INSERT INTO tasks VALUES ('pre-season marine_survival of Coho', 'pre-season', '2798ca0db8e3db427445e0ea0daa8600d168b500c9c716ff09303ef06fbeea0c', '0.002988617001392413', '2');
+INSERT INTO tasks VALUES ('2025 survival of Coho', 'tags', '71da15824cd3d48677488ef7147d8dc62ed86105a4139a2d31a598805cdcb307', '0.035511996000423096', '2');
+INSERT INTO tasks VALUES ('2024 survival of Coho', 'tags', '14d33383d8693845dea2a3c1264adae51715cbef036aad7dbc9370b673c8eeeb', '0.029329324002901558', '2');
+INSERT INTO tasks VALUES ('2023 survival of Coho', 'tags', '90358abf8a9d470ad4908a898e9e812775d23e0fd5482d54ef40624b4c104167', '0.026920651998807443', '2');
+INSERT INTO tasks VALUES ('2022 survival of Coho', 'tags', '504e2585f464017a2b4b5bd5c20bc99f04ed939842d165ce2fb4dfa35956682b', '0.025586351002857555', '2');
+INSERT INTO tasks VALUES ('2021 survival of Coho', 'tags', 'cd29d61885dfc0bc40a1a8cc11b9d09fe215bf71401b8c1130a1f69bab5279c6', '0.024752277000516187', '2');
+INSERT INTO tasks VALUES ('2025 indicator stocks', 'indicator stocks', '56ce86eb4af6e236a9ac1317e62a79dbe1f9d54fbe4b3808d3b699e55a565bd3', '0.006605200997000793', '2');
+INSERT INTO tasks VALUES ('2024 indicator stocks', 'indicator stocks', 'b66c17e9203aee70d139e10b6c5d9ce294fae7ac81061fa062fc9af2ee7c055b', '0.005080728002212709', '2');
+INSERT INTO tasks VALUES ('2023 indicator stocks', 'indicator stocks', 'b0b0241c2cfd71a08029074d2f5a0b83d8c90e7109df505e1f3348a534950671', '0.004460342002857942', '2');
+INSERT INTO tasks VALUES ('2022 indicator stocks', 'indicator stocks', 'a05ce76e6a9893131eb778245e0c68d8d476f0ac351e15172ff38f1ca8ca714f', '0.003937321998819243', '2');
+INSERT INTO tasks VALUES ('2021 indicator stocks', 'indicator stocks', 'f63ecace0f276ca80f3b83c79c41759c7213725094cbe1abb92bcc111febd15a', '0.0034490539983380586', '2');
+INSERT INTO tasks VALUES ('in-season skill for marine_survival of Coho', 'in-season skill', '0f07cd10d1e8936feb54502d4df1840beec7ff0aea1875ce855cd1ba3589f8ee', '0.008954905999416951', '2');
+INSERT INTO tasks VALUES ('warning skill for Coho', 'in-season skill', 'd9af0ca343f3957f98c2f7e016f2006a06cc65a5a670cf34a5d60a93d54c5845', '0.002664889998413855', '2');
+INSERT INTO tasks VALUES ('season totals of Cedar', 'season totals', 'c0d3ab375887b8aef15933e2ba437f9dffc4aa9e5c2e24df5bb2b6dd8186ca8f', '0.0036950210014765617', '4');
+INSERT INTO tasks VALUES ('pre-season total_return of Alder', 'pre-season', '2b0ca62ffd69533c879344cda340b9fa49903f1ee4d6e369ebde854d27e3af5c', '0.01980084299793816', '4');
+INSERT INTO tasks VALUES ('pre-season total_return of Birch', 'pre-season', '6568c7aebb58f63abe1b4ceea50426cbc09de9f552b6a710752a4eda75a6ac5b', '0.002789119997032685', '4');
+INSERT INTO tasks VALUES ('pre-season total_return of Cedar', 'pre-season', '3a279eb36a86208022fd8d06ea9254e58d3ab93cc2fcf8ffe4e8f57d8e3fa12a', '0.0007504890018026344', '4');
+INSERT INTO tasks VALUES ('2011 run of Cedar', 'run size', '808e9f3b5db6aba17066e360f1e47cd134ff4c894c44b07ec995abe3cc970b51', '0.0009172479985863902', '4');
 CREATE TABLE test_fishery_history(fishery VARCHAR NOT NULL, stock VARCHAR NOT NULL, date DATE NOT NULL, catch DOUBLE, effort DOUBLE, cpue DOUBLE, "sets" BIGINT, set_number BIGINT, net_length DOUBLE, setting_minutes DOUBLE, drift_minutes DOUBLE, picking_minutes DOUBLE, all_species DOUBLE, load_id BIGINT NOT NULL, line BIGINT, status VARCHAR NOT NULL, row_id BIGINT);
 CREATE TABLE test_fishery_seasons_history(stock VARCHAR NOT NULL, fishery VARCHAR NOT NULL, "year" BIGINT NOT NULL, season_start DATE NOT NULL, days_fished BIGINT NOT NULL, cumulative_cpue DOUBLE NOT NULL, timing_day DOUBLE, timing_spread DOUBLE, timing_median BIGINT, whole BOOLEAN NOT NULL, saturation_exponent DOUBLE NOT NULL, run_id BIGINT NOT NULL, task VARCHAR NOT NULL, replaced_by BIGINT);
 CREATE TABLE warning_skill_history(stock VARCHAR NOT NULL, model VARCHAR NOT NULL, recommended BOOLEAN NOT NULL, critical_years BIGINT NOT NULL, detected BIGINT NOT NULL, weeks_of_notice DOUBLE, other_years BIGINT NOT NULL, false_warnings BIGINT NOT NULL, "cost" DOUBLE NOT NULL, run_id BIGINT NOT NULL, task VARCHAR NOT NULL, replaced_by BIGINT);
